@@ -1,0 +1,1 @@
+"""Board profiles and the udev rule, as package data."""

@@ -1,0 +1,1 @@
+"""Emulated boards, the simulated railway and the test benches."""

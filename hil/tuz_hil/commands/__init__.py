@@ -1,0 +1,1 @@
+"""Subcommands that tuz_hil adds to tuz, by the tuz.commands entry point."""

@@ -1,0 +1,1 @@
+"""The host: line file, supervisor, links, journal, console and the tuz command."""

@@ -1,0 +1,1 @@
+"""Polling boards over serial ports."""

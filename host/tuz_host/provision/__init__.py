@@ -1,0 +1,1 @@
+"""Getting firmware, configuration and keys onto boards."""

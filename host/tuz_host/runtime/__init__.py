@@ -1,0 +1,1 @@
+"""The running system: supervisor, journal and links joined to a clock."""

@@ -1,0 +1,1 @@
+"""The rules, as a pure function of state, event and time."""
