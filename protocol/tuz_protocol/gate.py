@@ -10,6 +10,7 @@ from hashlib import sha256
 
 from tuz_protocol.board import Reader, Signer, frame, notice, unpack_command
 from tuz_protocol.wire import (
+    ANY_ADDRESS,
     BOOT_ID_BYTES,
     COMMAND_BYTES,
     CRC_BYTES,
@@ -103,7 +104,9 @@ class Gate:
 
     def _consider(self, packet: bytes, now_ms: int) -> bool:
         kind = packet[1]
-        if kind & FROM_BOARD or (self._address is not None and packet[2] != self._address):
+        address = packet[2]
+        ours = address == self._address or address == ANY_ADDRESS or self._address is None
+        if kind & FROM_BOARD or not ours:
             return False
         self._asked = packet
         if packet[0] != VERSION:

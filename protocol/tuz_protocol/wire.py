@@ -19,6 +19,8 @@ COMMAND_BYTES = 36
 NOTICE_BYTES = 8
 EMPTY_REPORT_BYTES = 46
 
+ANY_ADDRESS = 0  # for a board alone on its cable, whose address may have changed
+MAX_ADDRESS = 255
 MAX_HEADS = 4
 MAX_PINS = 24  # inputs, and likewise outputs
 MAX_TURNS = 32
