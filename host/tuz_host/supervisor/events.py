@@ -50,6 +50,19 @@ class Tick:
     """Only time has passed."""
 
 
+@dataclass(frozen=True, slots=True)
+class Halt:
+    """The host can no longer answer for its decisions, so nothing may carry current."""
+
+    code: str  # from the fault table
+    detail: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Resume:
+    """The cause of the halt has gone."""
+
+
 class Drive(StrEnum):
     """An output without a drive is off."""
 
