@@ -34,7 +34,7 @@ _Model = TypeVar("_Model", bound=BaseModel)
 _SYNTAX_HINTS = (
     (
         r"=\s*(-?\d{1,9}),(\d{1,9})",
-        '{0},{1} has a decimal comma, which TOML takes for a separator. Write {0}.{1} or "{0},{1}".',
+        '{0},{1} has a decimal comma, which ends the value in TOML. Write {0}.{1} or "{0},{1}".',
     ),
     (r"=\s*(\d{1,9}\+\d{1,9})", '{0} needs quotes. Write "{0}".'),
     ("[\u201c\u201d\u201e\u2018\u2019]", 'These are typographic quotes. Use straight ones: "'),

@@ -5,10 +5,10 @@ along the line, rising from the first station of the file to the last whatever t
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
-from tuz_host.line.wiring import BoardPlan, PortPlan
+from tuz_host.line.wiring import BoardPlan, PortPlan, Profile
 
 
 class Direction(StrEnum):
@@ -265,3 +265,4 @@ class Plan:
     ports: Mapping[str, PortPlan]
     halts: tuple[Halt, ...] = ()
     districts: tuple[District, ...] = ()
+    profiles: Mapping[str, Profile] = field(default_factory=dict)  # by `BoardPlan.profile`

@@ -80,3 +80,21 @@ class PortPlan:
     url: str  # a device, a pyserial URL, or usb:SERIAL-NUMBER
     baud: int
     boards: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Profile:
+    """A type of board: its chip, and the pins that the plan may use."""
+
+    name: str
+    title: str
+    chip: str  # rp2040 or rp2350
+    micropython_board: str  # as in the name of its MicroPython image
+    booted: str  # where the firmware has been booted with this profile; empty for nowhere
+    gpios: tuple[int, ...]  # free for field wiring, in the order in which they are given out
+    uart: int
+    uart_tx: int
+    uart_rx: int
+    driver_enable: int
+    maintenance_gpio: int
+    header: tuple[str, ...]  # labels from pin 1 on: down the left side, then up the right
