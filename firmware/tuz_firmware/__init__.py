@@ -1,1 +1,3 @@
-"""What runs on a field board."""
+"""What runs on a field board. Stock MicroPython only; see docs/firmware.md."""
+
+VERSION = (0, 1, 0)
