@@ -1,0 +1,31 @@
+"""The shipped firmware, unchanged, on emulated boards and serial lines. See docs/emulator.md."""
+
+from tuz_hil.emulator.board import BOOT_US, Board
+from tuz_hil.emulator.faults import LineFaults
+from tuz_hil.emulator.field import Field, wheel_edges
+from tuz_hil.emulator.files import board_files, firmware_files, load_firmware_module
+from tuz_hil.emulator.gpio import Playback
+from tuz_hil.emulator.host_port import HostPort
+from tuz_hil.emulator.line import REPLY_US, SerialLine, Tap, connect
+from tuz_hil.emulator.realtime import RealTime
+from tuz_hil.emulator.scheduler import Event, Scheduler
+
+__all__ = [
+    "BOOT_US",
+    "REPLY_US",
+    "Board",
+    "Event",
+    "Field",
+    "HostPort",
+    "LineFaults",
+    "Playback",
+    "RealTime",
+    "Scheduler",
+    "SerialLine",
+    "Tap",
+    "board_files",
+    "connect",
+    "firmware_files",
+    "load_firmware_module",
+    "wheel_edges",
+]
