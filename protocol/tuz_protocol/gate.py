@@ -99,6 +99,10 @@ class Gate:
         message = start + state
         return frame(message + self._signer.tag(message))
 
+    def lease_left_ms(self, now_ms: int) -> int:
+        """Has a meaning only while something is energised."""
+        return max(0, self._lease_ms - self._ticks_diff(now_ms, self._leased_ms))
+
     def _within_lease(self, since_ms: int, now_ms: int) -> bool:
         return 0 <= self._ticks_diff(now_ms, since_ms) < self._lease_ms
 

@@ -75,6 +75,8 @@ def test_delay_cannot_prolong_the_lease(start_ms):
     talk.poll()
     talk.now_ms += 1400
     assert talk.poll(1).obeyed
+    left_ms = [talk.gate.lease_left_ms((start_ms + ms) % TICKS) for ms in (1400, 1600)]
+    assert left_ms == [100, 0]
     assert talk.energised_at(start_ms + LEASE_MS - 1) == 1
     assert talk.energised_at(start_ms + LEASE_MS) == 0
 
