@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 @micropython.viper
-def walk(samples: ptr8, start: int, end: int, table: ptr8, tally: ptr16) -> None:
+def walk(samples: ptr8, start: int, end: int, table: ptr8, tally: ptr16) -> int:
     """Runs the state table of `counter` over samples[start:end]. tally[0] is the state.
 
     A table entry is the next state plus 16 times the index of a total to step. A sample above 3
@@ -35,3 +35,4 @@ def walk(samples: ptr8, start: int, end: int, table: ptr8, tally: ptr16) -> None
             tally[total] = (tally[total] + 1) & 0xFFFF
     tally[0] = state
     tally[5] = unsettled
+    return state  # viper does not take None as a return type
