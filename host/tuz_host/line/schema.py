@@ -66,7 +66,7 @@ class BoardTable(BoardDefaults):
 class PortTable(Table):
     name: Name
     url: Text
-    baud: Annotated[Whole, Field(ge=1200, le=1_000_000)] = DEFAULT_BAUD
+    baud: Annotated[Whole, Field(ge=2400, le=1_000_000)] = DEFAULT_BAUD
 
 
 class PointsTable(Table):
