@@ -1,1 +1,4 @@
-"""What happened and what the supervisor knows, on disk."""
+"""What happened and what the supervisor knows, on disk.
+
+`writer.Journal` is the supervisor's store. `reader.Reader` serves everybody else.
+"""
