@@ -19,6 +19,8 @@ _GPIO_IN = 0xD0000004
 _PIO0_FDEBUG = 0x50200008  # bits 0 to 3: that state machine found its FIFO full
 _PIO0_RX_FIFO = 0x50200020
 _PIO0_RX_REQUEST = 4
+_PIO1 = 4  # the number of its first state machine
+_PACER_HZ = 400_000
 _RING_BITS = 12
 _DMA_COUNT = 0x0FFFFFFF  # on the RP2350 the bits above select a mode
 _FILTER_CYCLES = 48  # eight samples of six cycles
@@ -54,6 +56,17 @@ def _filter_edges() -> None:
     jmp(not_osre, "hold")
     push()
     jmp("watch")
+
+
+@rp2.asm_pio()
+def _count_pulses() -> None:
+    """Interrupts after every 16 pulses. The delays keep noise from raising a storm."""
+    set(x, 15)
+    label("pulse")
+    wait(1, pin, 0).delay(15)
+    wait(0, pin, 0).delay(15)
+    jmp(x_dec, "pulse")
+    irq(rel(0))
 
 
 class Capture:
@@ -106,7 +119,14 @@ class Capture:
         self._dma.config(count=_DMA_COUNT, trigger=True)
 
 
-def start_captures(gpios_a: list[int], filter_us: int) -> list[Capture]:
+def start_captures(
+    gpios_a: list[int], filter_us: int, on_many: "Callable[[object], None]"
+) -> list[Capture]:
+    """`on_many` is called while edges come thick and fast, so that no reply meets a backlog."""
+    for number, gpio in enumerate(gpios_a):
+        pacer = rp2.StateMachine(_PIO1 + number, _count_pulses, _PACER_HZ, in_base=Pin(gpio))
+        pacer.irq(on_many)
+        pacer.active(1)
     memory = bytearray((len(gpios_a) + 1) << _RING_BITS)
     return [Capture(number, gpio, filter_us, memory) for number, gpio in enumerate(gpios_a)]
 

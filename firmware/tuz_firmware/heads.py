@@ -9,6 +9,8 @@ from tuz_protocol.board import pack_head
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from tuz_firmware.hardware import Capture
 
 
@@ -19,11 +21,9 @@ class Head:
         self._position = 0  # in the ring, of the next sample to read
         self.report = pack_head(*self._counter.reading())
 
-    def drain(self, stalled: int) -> None:
+    def read(self, stalled: int) -> None:
         capture = self._capture
         fresh = capture.take()
-        if not fresh and not stalled:
-            return
         ring, base, size = capture.memory, capture.base, capture.size
         start = self._position
         self._position = (start + fresh) % size
@@ -38,3 +38,26 @@ class Head:
             if not stalled:
                 self._counter.feed(ring, newest, newest + 1)
         self.report = pack_head(*self._counter.reading())
+
+
+class Heads:
+    """`stalled` gives a mask of the captures that have had to wait since it was last called."""
+
+    def __init__(self, captures: "list[Capture]", stalled: "Callable[[], int]") -> None:
+        self._heads = [(capture.waiting, Head(capture)) for capture in captures]
+        self._stalled = stalled
+        self.report = self._joined()
+
+    def drain(self) -> None:
+        stalled = self._stalled()
+        changed = False
+        for waiting, head in self._heads:
+            if waiting() or stalled & 1:
+                head.read(stalled & 1)
+                changed = True
+            stalled >>= 1
+        if changed:
+            self.report = self._joined()
+
+    def _joined(self) -> bytes:
+        return b"".join([head.report for _, head in self._heads])

@@ -1,10 +1,13 @@
-"""USB serial, and one wait for all that can happen: bytes on any port, or a contact moving."""
+"""USB serial, and one wait for all that can happen: a frame on any port, or an interrupt."""
 
 import io
 import select
 import sys
+from time import ticks_add, ticks_diff, ticks_ms
 
+from tuz_firmware.native import read_ready
 from tuz_protocol.board import Reader
+from tuz_protocol.wire import END, MAX_TEXT_BYTES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,22 +25,11 @@ class Usb:
         self._writable = select.poll()
         self._writable.register(sys.stdout.buffer, select.POLLOUT)
         self._buffer = bytearray(_USB_BYTES_PER_PASS)
-        self._byte = bytearray(1)
 
     def read(self) -> bytes:
         # A read blocks until it is filled, and only the next byte is ever known to be there.
-        ready, read_into = self._readable.ipoll, self.stream.readinto
-        buffer, byte = self._buffer, self._byte
-        count = 0
-        while count < _USB_BYTES_PER_PASS:
-            for _ in ready(0):
-                read_into(byte)
-                buffer[count] = byte[0]
-                count += 1
-                break
-            else:
-                break
-        return bytes(buffer[:count])
+        count = read_ready(self._readable.ipoll, self.stream.readinto, self._buffer)
+        return bytes(self._buffer[:count])
 
     def write(self, frame: bytes) -> None:
         # Writing to a host that has stopped reading would block.
@@ -55,27 +47,58 @@ class _Bell(io.IOBase):
         return wanted if self.rung and request == _IOCTL_POLL else 0
 
 
+class Port:
+    """Holds bytes back until a frame may be complete, so that the loop is not woken for less."""
+
+    def __init__(self, device: "Usb | Rs485") -> None:
+        self.reader = Reader()
+        self.write = device.write
+        self._read = device.read
+        self._held = bytearray()
+
+    def collect(self) -> bool:
+        """Whether `take` is worth calling."""
+        data = self._read()
+        self._held.extend(data)
+        return END in data or len(self._held) > MAX_TEXT_BYTES
+
+    def take(self) -> bytes:
+        data = bytes(self._held)
+        self._held[:] = b""
+        return data
+
+
 class Ports:
     def __init__(self, rs485: "Rs485 | None") -> None:
-        ports: list[Usb | Rs485] = [Usb()] if rs485 is None else [Usb(), rs485]
-        self._ports = [(port, Reader()) for port in ports]
         self._bell = _Bell()
         self._poll = select.poll()
         self._poll.register(self._bell, select.POLLIN)
-        for port in ports:
-            self._poll.register(port.stream, select.POLLIN)
+        self._ports: dict[int, Port] = {}
+        self._last: Port | None = None
+        for device in (Usb(), rs485):
+            if device is not None:
+                self._ports[id(device.stream)] = Port(device)
+                self._poll.register(device.stream, select.POLLIN)
 
     def ring(self, _source: object) -> None:
         self._bell.rung = True
 
-    def wait(self, timeout_ms: int) -> "tuple[Usb | Rs485, Reader] | None":
-        """Returns a port that has bytes, with its reader. The ports take turns."""
-        found = None
-        for event in self._poll.ipoll(timeout_ms):
-            for entry in self._ports:
-                if entry[0].stream is event[0] and (found is None or entry is self._ports[0]):
-                    found = entry
-        self._bell.rung = False
-        if found is self._ports[0]:
-            self._ports.reverse()
-        return found
+    def wait(self, timeout_ms: int) -> Port | None:
+        """Returns a port with something to take, or None at the bell or the timeout."""
+        bell = self._bell
+        deadline_ms = ticks_add(ticks_ms(), timeout_ms)
+        while True:
+            port = None
+            for event in self._poll.ipoll(timeout_ms):
+                # If both have bytes they take turns, so a flood on one cannot shut out the other.
+                if port is None or port is self._last:
+                    port = self._ports.get(id(event[0]), port)
+            if port is not None:
+                self._last = port
+                if port.collect():
+                    bell.rung = False
+                    return port
+                timeout_ms = ticks_diff(deadline_ms, ticks_ms())
+            if port is None or bell.rung or timeout_ms <= 0:
+                bell.rung = False
+                return None

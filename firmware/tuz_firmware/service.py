@@ -1,14 +1,14 @@
 """The main loop: wait, read the field, obey the host, drive the outputs, answer.
 
-It sleeps until bytes come, a contact moves or a deadline is due. The heads need no haste: their
-rings hold what happens in between.
+It sleeps until a frame has come, a contact moves, a ring is filling up or a deadline is due.
 """
 
+import gc
 from time import ticks_diff, ticks_ms
 
 from tuz_firmware import hardware
 from tuz_firmware.config import Config
-from tuz_firmware.heads import Head
+from tuz_firmware.heads import Heads
 from tuz_firmware.inputs import Inputs
 from tuz_firmware.outputs import Outputs, dark, until_next_flash_ms
 from tuz_firmware.ports import Ports
@@ -26,8 +26,8 @@ class Service:
         self._ports = ports
         self._gate = gate
         self._identity = identity
-        captures = hardware.start_captures(config.head_gpios, config.filter_us)
-        self._heads = [Head(capture) for capture in captures]
+        captures = hardware.start_captures(config.head_gpios, config.filter_us, ports.ring)
+        self._heads = Heads(captures, hardware.stalled_captures)
         self._contacts = hardware.Contacts(config.input_gpios)
         self._contacts.on_change(ports.ring)
         self._inputs = Inputs(
@@ -52,17 +52,21 @@ class Service:
         """Returns how long the next pass may wait."""
         gate = self._gate
         data = b""
-        ready = self._ports.wait(wait_ms)
-        if ready:
-            port, gate.reader = ready
-            data = port.read()
+        port = self._ports.wait(wait_ms)
+        if port:
+            gate.reader = port.reader
+            data = port.take()
         now_ms = ticks_ms()
         answer_due = gate.receive(data, now_ms)
         wait_ms = self._inputs.update(self._contacts.closed(), now_ms, LONGEST_WAIT_MS)
         wait_ms = self._drive(wait_ms)
-        self._drain_heads()
-        if answer_due:
-            port.write(gate.answer(self._state(), now_ms))
+        self._heads.drain()
+        if port and answer_due:
+            pins = pack_pins(self._inputs.active, self._energised)
+            state = self._identity + pins + self._heads.report + self._inputs.turns
+            port.write(gate.answer(state, now_ms))
+            # Now nobody is waiting. Garbage left to pile up would slow every allocation.
+            gc.collect()
             return max(0, wait_ms - ticks_diff(ticks_ms(), now_ms))
         return wait_ms
 
@@ -71,7 +75,7 @@ class Service:
         energised = self._energised = self._outputs.energised(gate.energise, self._inputs.active)
         if energised:
             now_ms = ticks_ms()
-            left_ms = gate._lease_ms - ticks_diff(now_ms, gate._leased_ms)
+            left_ms = gate.lease_left_ms(now_ms)
             if left_ms <= 0:
                 self._drivers.set(0)
                 return 0
@@ -83,28 +87,16 @@ class Service:
         self._drivers.set(energised)
         return wait_ms
 
-    def _drain_heads(self) -> None:
-        stalled = hardware.stalled_captures()
-        for head in self._heads:
-            head.drain(stalled & 1)
-            stalled >>= 1
-
-    def _state(self) -> bytes:
-        state = self._identity + pack_pins(self._inputs.active, self._energised)
-        for head in self._heads:
-            state += head.report
-        return state + self._inputs.turns
-
 
 def report_fault(ports: Ports, gate: Gate, identity: bytes) -> None:
     """Drives nothing and answers with the fault, until the host asks for maintenance."""
     state = identity + pack_pins(0, 0)
     while not gate.maintenance:
-        ready = ports.wait(LONGEST_WAIT_MS)
+        port = ports.wait(LONGEST_WAIT_MS)
         now_ms = ticks_ms()
-        if not ready:
+        if port is None:
             gate.receive(b"", now_ms)
             continue
-        port, gate.reader = ready
-        if gate.receive(port.read(), now_ms):
+        gate.reader = port.reader
+        if gate.receive(port.take(), now_ms):
             port.write(gate.answer(state, now_ms))

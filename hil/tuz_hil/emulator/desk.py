@@ -8,6 +8,7 @@ from typing import Any
 
 from tuz_host.errors import TuzError
 from tuz_host.line.wiring import BoardPlan
+from tuz_host.link.poller import TURNAROUND_US
 from tuz_host.link.session import Channel
 from tuz_protocol import host, wire
 from tuz_protocol.framing import Reader
@@ -40,6 +41,7 @@ class Desk:
         self._answer = None
         self.line.host.write(self.channel.command(kind, energise, flash))
         self.clock.run_while(lambda: self._answer is None, self.timeout_us)
+        self.clock.run_for(TURNAROUND_US)
         return self._answer
 
     def poll(self, energise: int = 0, flash: int = 0) -> State:

@@ -38,12 +38,15 @@ class Engine:
         self.tx_depth = 8 - self.rx_depth
         self.rx_stalled = False
         self.serve_dma: Callable[[], None] = lambda: None
+        self.on_irq: Callable[[], None] = lambda: None
         self.settled = True  # nothing will happen until a pin or a FIFO changes
         self._core = core
         self._program = program
         self._cycle_us = cycle_us
         self._pins = pins
-        self._drives = any(pins[role].count for role in ("out", "set", "side"))
+        self._acts = any(pins[role].count for role in ("out", "set", "side")) or any(
+            each.operation == "irq" for each in program.instructions
+        )
         self._code = [
             (getattr(self, "_" + each.operation), each.operands, each.cycles, each.side_set)
             for each in program.instructions
@@ -95,8 +98,8 @@ class Engine:
         self._plan()
 
     def _plan(self) -> None:
-        """A program that drives pins cannot wait to be asked."""
-        if self._drives and not self.settled:
+        """A program that drives pins or interrupts cannot wait to be asked."""
+        if self._acts and not self.settled:
             clock = self._core.clock
             clock.cancel(self._event)
             self._event = clock.at(math.floor(self._time_us) + 1, self.catch_up)
@@ -135,7 +138,9 @@ class Engine:
         for each in self._program.instructions:
             if each.operation == "in_" and each.operands[0] == "pins":
                 mask |= PinGroup(self._pins["in"].base, each.operands[1]).mask
-            elif each.operation == "wait" or {"pin", "pins", "~pins"} & set(each.operands):
+            elif each.operation == "wait":
+                mask |= 1 << self._awaited_pin(*each.operands[1:])
+            elif {"pin", "pins", "~pins"} & set(each.operands):
                 return _WORD
         return mask
 
@@ -193,8 +198,14 @@ class Engine:
             self._pc = address
 
     def _wait(self, level: int, source: str, index: int) -> bool:
-        gpio = index + (self._pins["in"].base if source == "pin" else 0)
-        return self._core.gpio.levels >> gpio & 1 == level
+        return self._core.gpio.levels >> self._awaited_pin(source, index) & 1 == level
+
+    def _awaited_pin(self, source: str, index: int) -> int:
+        return index + {"pin": self._pins["in"].base, "gpio": 0}[source]
+
+    def _irq(self, _index: int) -> None:
+        self._seen.clear()
+        self.on_irq()
 
     def _in_(self, source: str, bits: int) -> bool:
         program = self._program

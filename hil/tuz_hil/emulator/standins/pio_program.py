@@ -8,7 +8,7 @@ from typing import Any
 
 MAX_INSTRUCTIONS = 32
 _MAX_DELAY = 31
-_OPERATIONS = ("jmp", "wait", "in_", "out", "push", "pull", "mov", "set", "nop")
+_OPERATIONS = ("jmp", "wait", "in_", "out", "push", "pull", "mov", "set", "irq", "nop")
 _OPERANDS = (
     *("gpio", "pin", "pins", "pindirs", "x", "y", "null", "isr", "osr", "block", "noblock"),
     *("not_x", "x_dec", "not_y", "y_dec", "x_not_y", "not_osre", "iffull", "ifempty"),
@@ -69,6 +69,7 @@ def _assemble(program: Program, function: FunctionType) -> Program:
         **{name: name for name in _OPERANDS},
         **{name: partial(emit, name) for name in _OPERATIONS},
         "invert": lambda source: f"~{source}",
+        "rel": lambda index: index,
         "label": lambda name: labels.update({name: len(instructions)}),
         "wrap_target": lambda: setattr(program, "wrap_target", len(instructions)),
         "wrap": lambda: setattr(program, "wrap_after", len(instructions)),

@@ -1,5 +1,6 @@
 """The `rp2` module: eight PIO state machines, DMA, and the register that reports stalled FIFOs."""
 
+from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
@@ -13,8 +14,15 @@ SYSTEM_CLOCK_HZ = 125_000_000
 _FDEBUG_OF_BLOCK = {0x50200008: 0, 0x50300008: 1}
 _FIFO_WAIT_US = 20
 _PIO = SimpleNamespace(
-    IN_LOW=0, IN_HIGH=1, OUT_LOW=2, OUT_HIGH=3, SHIFT_LEFT=0, SHIFT_RIGHT=1,
-    JOIN_NONE=0, JOIN_TX=1, JOIN_RX=2,
+    IN_LOW=0,
+    IN_HIGH=1,
+    OUT_LOW=2,
+    OUT_HIGH=3,
+    SHIFT_LEFT=0,
+    SHIFT_RIGHT=1,
+    JOIN_NONE=0,
+    JOIN_TX=1,
+    JOIN_RX=2,
 )
 
 
@@ -47,6 +55,9 @@ class StateMachine:
 
     def active(self, enabled: object) -> None:
         self._engine().enable(bool(enabled))
+
+    def irq(self, handler: Callable[["StateMachine"], object]) -> None:
+        self._engine().on_irq = lambda: self.core.interrupt(handler, self)
 
     def restart(self) -> None:
         self._engine().disturb()
