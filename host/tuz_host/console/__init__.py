@@ -1,1 +1,1 @@
-"""The dispatcher's web console and its API."""
+"""The dispatcher's console: a JSON API and the page on top of it. See `server.Console`."""
