@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from tuz_hil.chip.clock import ChipClock, Event
+from tuz_hil.chip.clock import ChipClock
 from tuz_hil.chip.silicon import Silicon
+from tuz_hil.emulator.scheduler import Event
 from tuz_host.errors import InputError
 from tuz_host.provision import uf2
 from tuz_host.provision.bundle import Bundle, precompile

@@ -7,50 +7,11 @@ from functools import partial
 from tuz_hil.chip.board import Chip
 from tuz_hil.chip.clock import ChipClock
 from tuz_hil.chip.uart import BITS_PER_BYTE
-from tuz_hil.chip.usb import MAX_PENDING_BYTES
+from tuz_hil.emulator.host_port import HostPort
 from tuz_host.line.wiring import BoardPlan, PortPlan, UartPins
 
 _UART_FUNCTION = 2
 _BAUD_TOLERANCE = 0.03
-
-
-class HostEnd:
-    """Calls `on_data`, or without one acts as a pyserial port whose `read` runs the clock."""
-
-    def __init__(self, clock: ChipClock, send: Callable[[bytes], None]) -> None:
-        self.on_data: Callable[[bytes], object] | None = None
-        self.timeout = 1.0  # seconds on the chip's clock
-        self._clock = clock
-        self._send = send
-        self._received = bytearray()
-
-    @property
-    def in_waiting(self) -> int:
-        return len(self._received)
-
-    def write(self, data: bytes) -> int:
-        self._send(bytes(data))
-        return len(data)
-
-    def read(self, size: int = 1) -> bytes:
-        self._clock.run_while(lambda: self.in_waiting < size, round(self.timeout * 1e6))
-        data = bytes(self._received[:size])
-        del self._received[:size]
-        return data
-
-    def read_until(self, expected: bytes = b"\n") -> bytes:
-        self._clock.run_while(lambda: expected not in self._received, round(self.timeout * 1e6))
-        before, found, _ = self._received.partition(expected)
-        return self.read(len(before) + len(found))
-
-    def reset_input_buffer(self) -> None:
-        self._received.clear()
-
-    def deliver(self, data: bytes) -> None:
-        if self.on_data:
-            self.on_data(data)
-        else:
-            self._received += data[: MAX_PENDING_BYTES - len(self._received)]
 
 
 class ChipLine:
@@ -65,7 +26,8 @@ class ChipLine:
         self.baud = baud
         self.cut = False
         self.struck: Counter[str] = Counter()
-        self.host = HostEnd(clock, self._host_writes)
+        self.host = HostPort(clock, self._host_writes)
+        self.host.timeout = 1.0  # long enough for a boot
         self._usb: Chip | None = None
         self._taps: list[tuple[Chip, UartPins]] = []
         self._listeners: list[Callable[[bytes, bool], object]] = []

@@ -72,7 +72,8 @@ class Silicon:
     def _fit_peripherals(self, park_pio: bool) -> None:
         mcu = self.rp2040
         self.usb = UsbHost(mcu.usb_ctrl)
-        self.uarts = mcu.uart = [TimedUart(plain) for plain in mcu.uart]
+        self.uarts = [TimedUart(plain) for plain in mcu.uart]
+        mcu.uart = self.uarts
         mcu.peripherals.update(zip(_UART_KEYS, self.uarts, strict=True))
         self._blocks = mcu.pio
         self.pio = [PacedPio(block, self.clock, may_park=park_pio) for block in self._blocks]
@@ -123,7 +124,7 @@ class Silicon:
             self.stopped = False
             self._stop.schedule(self._end_ns - now_ns)
             while not self.stopped:
-                execute_batch(self, 1)
+                execute_batch(self, 1)  # type: ignore[arg-type]
 
     def end_by(self, end_ns: float) -> None:
         if end_ns < self._end_ns:

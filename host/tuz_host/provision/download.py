@@ -8,7 +8,8 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 from tuz_host.errors import InputError, TuzError
-from tuz_host.provision.micropython import MAX_FILE_BYTES
+from tuz_host.line.wiring import Profile
+from tuz_host.provision.micropython import DOWNLOADS, MAX_FILE_BYTES, MicroPython, load_micropython
 from tuz_host.provision.private_file import write_private
 
 ENVIRONMENT_VARIABLE = "TUZ_MICROPYTHON_UF2"
@@ -46,6 +47,24 @@ def image_at_hand(release: Release = PICO_RELEASE) -> Path | None:
 
 def obtain_image(release: Release = PICO_RELEASE) -> Path:
     return image_at_hand(release) or _download(release)
+
+
+def micropython_for(profile: Profile, named: Path | None = None) -> MicroPython:
+    remedy = (
+        f"Get the .uf2 file from {DOWNLOADS}{profile.micropython_board}/ "
+        "and name it with --micropython."
+    )
+    chosen = named or os.environ.get(ENVIRONMENT_VARIABLE)
+    if not chosen and profile.micropython_board != "RPI_PICO":
+        raise InputError(f"tuz has no MicroPython of its own for the {profile.title}. {remedy}")
+    path = named or obtain_image()
+    micropython = load_micropython(path)
+    if micropython.chip != profile.chip.upper():
+        raise InputError(
+            f"{path}: is for the {micropython.chip}, but the {profile.title} has an "
+            f"{profile.chip.upper()}. {remedy}"
+        )
+    return micropython
 
 
 def _download(release: Release) -> Path:

@@ -5,12 +5,14 @@ leaves nothing of an earlier install: no old key, and no old directory block who
 number littlefs would prefer to ours.
 """
 
+from pathlib import Path
+
 from littlefs import LittleFS, LittleFSError, UserContext
 
 from tuz_host.errors import InputError
 from tuz_host.provision import uf2
 from tuz_host.provision.bundle import Bundle, directories
-from tuz_host.provision.micropython import MicroPython
+from tuz_host.provision.micropython import MAX_FILE_BYTES, MicroPython
 
 # MicroPython formats a file system that it cannot mount, so a newer library must not choose this.
 _DISK_VERSION = 0x0002_0001
@@ -19,6 +21,18 @@ _DISK_VERSION = 0x0002_0001
 def build_image(micropython: MicroPython, files: Bundle) -> bytes:
     area = _file_area(files, micropython.files_bytes)
     return uf2.encode(micropython.image.overlaid(micropython.files_address, area))
+
+
+def is_replaceable(path: Path) -> bool:
+    """True if nothing is there, or an image with files in it. False for plain MicroPython."""
+    try:
+        with path.open("rb") as file:
+            sectors = uf2.decode(file.read(MAX_FILE_BYTES)).sectors.values()
+    except FileNotFoundError:
+        return True
+    except (OSError, ValueError):
+        return False
+    return any(sector[8:16] == b"littlefs" for sector in sectors)  # a superblock
 
 
 def read_files(area: bytes) -> dict[str, bytes]:

@@ -45,11 +45,11 @@ def dotted(version: tuple[int, ...]) -> str:
     return ".".join(map(str, version))
 
 
-def require_supported(version: tuple[int, ...], where: str) -> None:
+def require_supported(version: tuple[int, ...], where: str, remedy: str) -> None:
     if version < OLDEST_VERSION:
         raise InputError(
             f"{where}: MicroPython {dotted(version)} is too old; the firmware needs "
-            f"{dotted(OLDEST_VERSION)} or newer. Get one from {DOWNLOADS}"
+            f"{dotted(OLDEST_VERSION)} or newer. {remedy}"
         )
 
 
@@ -64,7 +64,7 @@ def load_micropython(path: Path) -> MicroPython:
             f"{path}: not a usable MicroPython image: {error}. "
             f"Get the .uf2 file for your board from {DOWNLOADS}"
         ) from error
-    require_supported(found.version, str(path))
+    require_supported(found.version, str(path), f"Get one from {DOWNLOADS}")
     return found
 
 
