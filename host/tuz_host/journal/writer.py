@@ -40,9 +40,16 @@ class Journal:
     """Opening locks the journal and checks the stored state. Call it from one thread at a time.
 
     `wall_ms` gives milliseconds since 1970 (UTC). It labels entries and decides nothing.
+    `last_counter` is the counter's last reading by the paper book, for a restored journal.
     """
 
-    def __init__(self, path: Path, wall_ms: Callable[[], int] = system_wall_ms) -> None:
+    def __init__(
+        self,
+        path: Path,
+        wall_ms: Callable[[], int] = system_wall_ms,
+        *,
+        last_counter: int | None = None,
+    ) -> None:
         self.path = path.resolve()
         self._wall_ms = wall_ms
         self._clock_offset_ms: int | None = None
@@ -55,7 +62,7 @@ class Journal:
             self._prepare_file()
             self._read_head()
             self._looks = looks_of(self.path)
-            self._settle_with_mark()
+            self._settle_with_mark(last_counter)
             self._held = held.pop_all()
 
     def __enter__(self) -> Self:
@@ -101,7 +108,7 @@ class Journal:
         if (last or (0, CommitRow().entry_hash)) != (self._head.last_entry, self._head.entry_hash):
             raise damaged(self.path, "its last entries do not belong to its last state")
 
-    def _settle_with_mark(self) -> None:
+    def _settle_with_mark(self, last_counter: int | None) -> None:
         """Make a journal that is not the latest safe, before the supervisor sees its state."""
         mark = read_mark(self.path)
         is_backup = self._database.execute("SELECT 1 FROM backup").fetchone() is not None
@@ -109,8 +116,9 @@ class Journal:
         if not latest:
             stored = history.state_of(self._records, self.path)
             # A mark that came with a backup is as old as the backup.
-            known = mark and not (is_backup and mark.is_in(self._database))
-            safe = distrusted(stored, mark.counter if mark and known else None)
+            if mark and not (is_backup and mark.is_in(self._database)):
+                last_counter = max(last_counter or 0, mark.counter)
+            safe = distrusted(stored, last_counter)
             code = "journal.restored" if self._head.id else "journal.begun_anew"
             at_ms = self._head.at_ms + 1
             notes = [(at_ms, Note(NoteKind.FAULT, code, "", {"counter": safe.mode.counter}))]
