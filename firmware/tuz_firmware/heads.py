@@ -14,50 +14,55 @@ if TYPE_CHECKING:
     from tuz_firmware.hardware import Capture
 
 
-class Head:
+class _Head:
     def __init__(self, capture: "Capture") -> None:
+        self.waiting = capture.waiting
+        self.counter = Counter()
+        self.packed = b""  # empty while out of date
         self._capture = capture
-        self._counter = Counter()
         self._position = 0  # in the ring, of the next sample to read
-        self.report = pack_head(*self._counter.reading())
 
     def read(self, stalled: int) -> None:
-        capture = self._capture
+        capture, counter = self._capture, self.counter
         fresh = capture.take()
-        ring, base, size = capture.memory, capture.base, capture.size
+        memory, base, size = capture.memory, capture.base, capture.size
         start = self._position
-        self._position = (start + fresh) % size
-        if fresh <= size:
-            self._counter.feed(ring, base + start, base + min(start + fresh, size))
-            if start + fresh > size:
-                self._counter.feed(ring, base, base + self._position)
+        end = start + fresh
+        self._position = end % size
+        self.packed = b""
+        if end <= size:
+            counter.feed(memory, base + start, base + end)
+        elif fresh <= size:
+            counter.feed(memory, base + start, base + size)
+            counter.feed(memory, base, base + end - size)
         # Looked at afterwards, because the ring can also be lapped while it is being read.
         if stalled or fresh + capture.waiting() > size:
-            self._counter.lose_track()
-            newest = base + (self._position - 1) % size
+            counter.lose_track()
             if not stalled:
-                self._counter.feed(ring, newest, newest + 1)
-        self.report = pack_head(*self._counter.reading())
+                newest = base + (end - 1) % size
+                counter.feed(memory, newest, newest + 1)
 
 
 class Heads:
     """`stalled` gives a mask of the captures that have had to wait since it was last called."""
 
     def __init__(self, captures: "list[Capture]", stalled: "Callable[[], int]") -> None:
-        self._heads = [(capture.waiting, Head(capture)) for capture in captures]
+        self._heads = [_Head(capture) for capture in captures]
         self._stalled = stalled
-        self.report = self._joined()
+        self._report = b""
 
     def drain(self) -> None:
         stalled = self._stalled()
-        changed = False
-        for waiting, head in self._heads:
-            if waiting() or stalled & 1:
+        for head in self._heads:
+            if head.waiting() or stalled & 1:
                 head.read(stalled & 1)
-                changed = True
+                self._report = b""
             stalled >>= 1
-        if changed:
-            self.report = self._joined()
 
-    def _joined(self) -> bytes:
-        return b"".join([head.report for _, head in self._heads])
+    def report(self) -> bytes:
+        if not self._report:
+            for head in self._heads:
+                if not head.packed:
+                    head.packed = pack_head(*head.counter.reading())
+                self._report += head.packed
+        return self._report

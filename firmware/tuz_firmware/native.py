@@ -1,11 +1,10 @@
-"""The two loops that must be machine code. They ship as source, so each chip compiles its own."""
+"""The one loop that must be machine code. It ships as source, so each chip compiles its own."""
 
 import micropython
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
-    from collections.abc import Callable, Iterable
 
     ptr8 = bytes | bytearray
     ptr16 = array[int]
@@ -37,24 +36,3 @@ def walk(samples: ptr8, start: int, end: int, table: ptr8, tally: ptr16) -> int:
     tally[0] = state
     tally[5] = unsettled
     return state  # viper does not take None as a return type
-
-
-@micropython.native
-def read_ready(
-    ready: "Callable[[int], Iterable[object]]",
-    read_into: "Callable[[bytearray], object]",
-    buffer: bytearray,
-) -> int:
-    """Fills `buffer` with single bytes for as long as `ready(0)` yields. Returns how many."""
-    byte = bytearray(1)
-    size = len(buffer)
-    count = 0
-    while count < size:
-        before = count
-        for _ in ready(0):
-            read_into(byte)
-            buffer[count] = byte[0]
-            count += 1
-        if count == before:
-            break
-    return count

@@ -1,11 +1,11 @@
 """USB serial, and one wait for all that can happen: a frame on any port, or an interrupt."""
 
 import io
+import os
 import select
 import sys
 from time import ticks_add, ticks_diff, ticks_ms
 
-from tuz_firmware.native import read_ready
 from tuz_protocol.board import Reader
 from tuz_protocol.wire import END, MAX_TEXT_BYTES
 
@@ -14,22 +14,37 @@ if TYPE_CHECKING:
     from tuz_firmware.hardware import Rs485
 
 _IOCTL_POLL = 3
-_USB_BYTES_PER_PASS = 256
+_COMMAND_FRAME_BYTES = 50
+
+
+class _Padding(io.IOBase):
+    """A second terminal that always has a zero byte, which no frame contains."""
+
+    used = False
+
+    def readinto(self, buffer: bytearray) -> int:
+        self.used = True
+        buffer[0] = 0
+        return 1
 
 
 class Usb:
     def __init__(self) -> None:
         self.stream = sys.stdin.buffer
-        self._readable = select.poll()
-        self._readable.register(self.stream, select.POLLIN)
+        self._padding = _Padding()
         self._writable = select.poll()
         self._writable.register(sys.stdout.buffer, select.POLLOUT)
-        self._buffer = bytearray(_USB_BYTES_PER_PASS)
 
     def read(self) -> bytes:
-        # A read blocks until it is filled, and only the next byte is ever known to be there.
-        count = read_ready(self._readable.ipoll, self.stream.readinto, self._buffer)
-        return bytes(self._buffer[:count])
+        # A read blocks until it is filled, and asking before each byte takes 1.5 ms a frame.
+        # MicroPython turns to a second terminal only when USB has run dry, so that never blocks.
+        self._padding.used = False
+        os.dupterm(self._padding)
+        try:
+            data = self.stream.read(_COMMAND_FRAME_BYTES)
+        finally:
+            os.dupterm(None)
+        return data.replace(b"\0", b"") if self._padding.used else data
 
     def write(self, frame: bytes) -> None:
         # Writing to a host that has stopped reading would block.
@@ -56,13 +71,14 @@ class Port:
         self._read = device.read
         self._held = bytearray()
 
-    def collect(self) -> bool:
-        """Whether `take` is worth calling."""
+    def collect(self) -> bytes:
+        """All that was held, once it is worth reading; until then nothing."""
         data = self._read()
+        if END in data and not self._held:
+            return data
         self._held.extend(data)
-        return END in data or len(self._held) > MAX_TEXT_BYTES
-
-    def take(self) -> bytes:
+        if END not in data and len(self._held) <= MAX_TEXT_BYTES:
+            return b""
         data = bytes(self._held)
         self._held[:] = b""
         return data
@@ -83,8 +99,8 @@ class Ports:
     def ring(self, _source: object) -> None:
         self._bell.rung = True
 
-    def wait(self, timeout_ms: int) -> Port | None:
-        """Returns a port with something to take, or None at the bell or the timeout."""
+    def wait(self, timeout_ms: int) -> tuple[Port | None, bytes]:
+        """Returns a port and its bytes, or no bytes at the bell or the timeout."""
         bell = self._bell
         deadline_ms = ticks_add(ticks_ms(), timeout_ms)
         while True:
@@ -95,10 +111,11 @@ class Ports:
                     port = self._ports.get(id(event[0]), port)
             if port is not None:
                 self._last = port
-                if port.collect():
+                data = port.collect()
+                if data:
                     bell.rung = False
-                    return port
+                    return port, data
                 timeout_ms = ticks_diff(deadline_ms, ticks_ms())
             if port is None or bell.rung or timeout_ms <= 0:
                 bell.rung = False
-                return None
+                return None, b""

@@ -51,11 +51,9 @@ class Service:
     def _pass(self, wait_ms: int) -> int:
         """Returns how long the next pass may wait."""
         gate = self._gate
-        data = b""
-        port = self._ports.wait(wait_ms)
+        port, data = self._ports.wait(wait_ms)
         if port:
             gate.reader = port.reader
-            data = port.take()
         now_ms = ticks_ms()
         answer_due = gate.receive(data, now_ms)
         wait_ms = self._inputs.update(self._contacts.closed(), now_ms, LONGEST_WAIT_MS)
@@ -63,7 +61,7 @@ class Service:
         self._heads.drain()
         if port and answer_due:
             pins = pack_pins(self._inputs.active, self._energised)
-            state = self._identity + pins + self._heads.report + self._inputs.turns
+            state = self._identity + pins + self._heads.report() + self._inputs.turns
             port.write(gate.answer(state, now_ms))
             # Now nobody is waiting. Garbage left to pile up would slow every allocation.
             gc.collect()
@@ -92,11 +90,9 @@ def report_fault(ports: Ports, gate: Gate, identity: bytes) -> None:
     """Drives nothing and answers with the fault, until the host asks for maintenance."""
     state = identity + pack_pins(0, 0)
     while not gate.maintenance:
-        port = ports.wait(LONGEST_WAIT_MS)
+        port, data = ports.wait(LONGEST_WAIT_MS)
+        if port:
+            gate.reader = port.reader
         now_ms = ticks_ms()
-        if port is None:
-            gate.receive(b"", now_ms)
-            continue
-        gate.reader = port.reader
-        if gate.receive(port.take(), now_ms):
+        if gate.receive(data, now_ms) and port:
             port.write(gate.answer(state, now_ms))

@@ -22,6 +22,7 @@ def build_standins(board: Surroundings) -> tuple[dict[str, object], dict[str, ob
         "machine": machine_module(board, rp2),
         "micropython": micropython_module(board.core),
         "os": SimpleNamespace(
+            dupterm=usb.duplicate,
             listdir=flash.listdir,
             remove=flash.remove,
             rename=flash.rename,

@@ -22,26 +22,31 @@ class UsbStream:
         self._core = core
         self._end = end
         self._received = end.received
+        self._second_terminal: Any = None
 
     def ioctl(self, _request: int, wanted: int) -> int:
         if wanted & POLLIN and self._received:
             return POLLIN
         return wanted & POLLOUT if len(self._end.unsent) < _USB_SEND_BUFFER_BYTES else 0
 
+    def duplicate(self, terminal: Any) -> None:
+        """`os.dupterm`, for input only."""
+        self._second_terminal = terminal
+
     def read(self, count: int) -> bytes:
         """Blocks until all have come, as on the chip."""
-        received = self._received
+        received, byte = self._received, bytearray(1)
         while len(received) < count:
-            self._core.wait(FOREVER_US)
+            if self._second_terminal and self._second_terminal.readinto(byte):
+                received += byte
+            else:
+                self._core.wait(FOREVER_US)
         data = bytes(received[:count])
         del received[:count]
         return data
 
     def readinto(self, buffer: Any) -> int:
-        if len(buffer) == 1 and self._received:
-            buffer[0] = self._received.pop(0)
-        else:
-            buffer[:] = self.read(len(buffer))
+        buffer[:] = self.read(len(buffer))
         return len(buffer)
 
     def write(self, data: Any) -> int:
