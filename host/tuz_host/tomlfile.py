@@ -22,11 +22,10 @@ from pydantic_core import ErrorDetails, PydanticCustomError
 from tuz_host.errors import InputError
 from tuz_host.line.km import parse_km
 from tuz_host.textfile import read_text
-from tuz_host.tomlscan import KeyLines, KeyPath, first_too_deep
+from tuz_host.tomlscan import KeyLines, KeyPath, first_excess
 from tuz_host.words import quote, suggest
 
 MAX_BYTES = 1 << 20
-MAX_DEPTH = 16
 MAX_NAME_CHARS = 60
 
 _Model = TypeVar("_Model", bound=BaseModel)
@@ -60,8 +59,11 @@ def _name(value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int):
         raise ValueError(f"Expected a name in quotes, not {quote(value)}.")
     name = unicodedata.normalize("NFC", " ".join(str(value).split()))
-    if not (0 < len(name) <= MAX_NAME_CHARS and name.isprintable()):
-        raise ValueError(f"A name has 1 to {MAX_NAME_CHARS} printable characters.")
+    if not 0 < len(name) <= MAX_NAME_CHARS:
+        raise ValueError(f"A name has 1 to {MAX_NAME_CHARS} characters.")
+    for character in name:
+        if not character.isprintable():
+            raise ValueError(f"U+{ord(character):04X} is not a printable character. Remove it.")
     return name
 
 
@@ -97,11 +99,11 @@ class Document:
         self._text = text
         if len(text) > MAX_BYTES:
             raise InputError(f"{source}: larger than the limit of {MAX_BYTES // 1024} kB.")
-        if line := first_too_deep(text, MAX_DEPTH):
-            raise InputError(f"{source}:{line}: nested deeper than the limit of {MAX_DEPTH}.")
+        if excess := first_excess(text):
+            raise InputError(f"{source}:{excess[0]}: {excess[1]}.")
         try:
             self.data: dict[str, Any] = tomllib.loads(text)
-        except ValueError as error:
+        except tomllib.TOMLDecodeError as error:
             raise self._syntax_error(str(error)) from None
 
     @cached_property
@@ -143,16 +145,15 @@ class Document:
 
     def _syntax_error(self, message: str) -> InputError:
         lines = self._text.rstrip("\n").split("\n")
-        place = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)$", message)
-        if place is None:
-            return InputError(f"{self.source}: a number in this file is too long.")
-        number = min(int(place[1] or len(lines)), len(lines))
+        cause, _, place = message.rpartition(" (at ")
+        named = re.match(r"line (\d+)", place)
+        number = min(int(named[1]), len(lines)) if named else len(lines)
         text = lines[number - 1][:1000]
         for pattern, hint in _SYNTAX_HINTS:
             found = re.search(pattern, text.partition(" #")[0])
             if found and not message.startswith(("Cannot", "Duplicate")):
                 return InputError(f"{self.source}:{number}: {hint.format(*found.groups())}")
-        cause = message[: place.start()][:200].replace("Cannot overwrite a value", "Key set twice")
+        cause = cause[:200].replace("Cannot overwrite a value", "Key set twice")
         return InputError(f"{self.source}:{number}: not valid TOML: {cause}, in {quote(text)}.")
 
 

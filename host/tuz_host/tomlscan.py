@@ -6,6 +6,9 @@ from collections.abc import Iterator
 
 KeyPath = tuple[str | int, ...]
 
+MAX_DEPTH = 16  # of brackets, and of the parts of a dotted key
+MAX_WORD_CHARS = 100
+
 # An unclosed string ends with its line or the text, so that no input makes the scan go back.
 _TOKEN = re.compile(
     r'''"""(?:[^"\\]|\\.|"(?!""))*+"{0,5}'''
@@ -25,14 +28,16 @@ def _tokens(text: str) -> Iterator[tuple[str, int]]:
         line += token.count("\n")
 
 
-def first_too_deep(text: str, max_depth: int) -> int | None:
-    """The line on which brackets, or the parts of a dotted key, pass the limit."""
+def first_excess(text: str) -> tuple[int, str] | None:
+    """The line and cause of the first thing that would cost a parser its stack or its time."""
     depth = dots = 0
     for token, line in _tokens(text):
         depth += (token in ("[", "{")) - (token in ("]", "}"))
         dots = 0 if token in ("\n", "=", ",") else dots + (token == ".")
-        if max(depth, dots) > max_depth:
-            return line
+        if max(depth, dots) > MAX_DEPTH:
+            return line, f"nested deeper than the limit of {MAX_DEPTH}"
+        if len(token) > MAX_WORD_CHARS and token[0] not in "\"'":
+            return line, f"a number or key is longer than the limit of {MAX_WORD_CHARS} characters"
     return None
 
 

@@ -7,9 +7,8 @@ from typing import Annotated
 
 import typer
 
+from tuz_host.cli.options import Line
 from tuz_host.errors import InputError, TuzError
-
-Line = Annotated[str, typer.Argument(metavar="LINE", help="A line file, or an example's name.")]
 
 
 def init(
