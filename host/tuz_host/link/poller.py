@@ -19,6 +19,7 @@ ROUND_MS = 180  # leaves time for three exchanges within a reaction time of 250 
 ROUNDS_PER_LEASE = 8
 ROUNDS_PER_SILENCE = 5
 TURNAROUND_US = 1000  # for a board to take its driver off the pair
+LEAST_PATIENCE_US = 100_000
 MISSES_UNTIL_DEAD = 3
 MAX_HEARD_BYTES = 512
 NEVER_US = 1 << 62
@@ -66,10 +67,9 @@ class Poller:
         round_ms = min(ROUND_MS, lease_ms / ROUNDS_PER_LEASE, silence_ms / ROUNDS_PER_SILENCE)
         self._round_us = round(round_ms * 1000)
         self._silence_us = silence_ms * 1000
-        # Networks and busy hosts are late. Wait as long as could be afforded for every board.
         spare_us = timing.longest_round_ms(lease_ms, silence_ms) * 1000
         spare_us -= sum(turn.exchange_us for turn in self._turns)
-        self._patience_us = max(0, int(spare_us / len(self._turns)))
+        self._spare_us = max(0, int(spare_us / len(self._turns)))  # for each board
         self._reader = Reader()
         self._latest = self._turns[0]  # polled last
         self._awaiting = False
@@ -146,9 +146,17 @@ class Poller:
         turn.urgent, turn.sent_us, turn.due_us = False, now_us, now_us + self._round_us
         if turn.answered_us is None:
             turn.answered_us = now_us
-        patient = not turn.misses or all(other.misses for other in self._turns)
-        self.wake_us = now_us + turn.exchange_us + (self._patience_us if patient else 0)
+        self.wake_us = now_us + turn.exchange_us + self._patience_us(turn)
         return self._sent
+
+    def _patience_us(self, turn: _Turn) -> int:
+        """Networks and busy hosts are late, but waiting for a lost frame holds up every drop."""
+        if not turn.misses:
+            usual_us = round((turn.session.health.round_trip_ms or 0) * 1000)
+            return min(self._spare_us, max(LEAST_PATIENCE_US, 2 * usual_us))
+        if all(other.misses for other in self._turns):
+            return min(self._spare_us, LEAST_PATIENCE_US * turn.misses)
+        return 0
 
     def _read(self, received: bytes, now_us: int) -> None:
         self._heard += received[: MAX_HEARD_BYTES - len(self._heard)]
