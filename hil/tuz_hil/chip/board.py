@@ -3,13 +3,12 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 from tuz_hil.chip.clock import ChipClock
 from tuz_hil.chip.silicon import Silicon
-from tuz_hil.emulator.scheduler import Event
+from tuz_hil.emulator.gpio import Playback
 from tuz_host.errors import InputError
 from tuz_host.provision import uf2
 from tuz_host.provision.bundle import Bundle, precompile
@@ -22,16 +21,6 @@ _load_once: Callable[[Path], MicroPython] = cache(load_micropython)
 
 def bench_micropython() -> MicroPython:
     return _load_once(obtain_image())
-
-
-@dataclass(frozen=True)
-class Playback:
-    clock: ChipClock
-    events: list[Event]
-
-    def cancel(self) -> None:
-        for event in self.events:
-            self.clock.cancel(event)
 
 
 class Chip:
@@ -113,9 +102,8 @@ class Chip:
         self.silicon.set_input(gpio, level)
 
     def play(self, edges: Iterable[tuple[int, int, int | None]]) -> Playback:
-        """Sets inputs at absolute times: (t_us, gpio, level)."""
-        at = self.clock.at
-        return Playback(self.clock, [at(t_us, self.set_input, *edge) for t_us, *edge in edges])
+        """Sets inputs at absolute, rising times: (t_us, gpio, level)."""
+        return Playback(self.clock, self, edges)  # type: ignore[arg-type]  # it only sets inputs
 
     def level(self, gpio: int) -> int:
         """1 only while the chip drives the pin high."""

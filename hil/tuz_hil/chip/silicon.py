@@ -6,6 +6,7 @@ This module and its three peripherals reach into rp2040py, which is pinned for t
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from inspect import isfunction
 from types import SimpleNamespace
 from typing import Any
 
@@ -94,10 +95,15 @@ class Silicon:
         mcu.watchdog.on_watchdog_trigger = self._watchdog_fires
 
     def _speed_up(self) -> None:
-        # The compiled core looks each bus method up anew for every access. Finding it ready bound
-        # in the instance halves the time per instruction.
-        for name in _BUS_METHODS:
-            setattr(self.rp2040, name, getattr(self.rp2040, name))
+        # At every access the compiled core looks the bus method up, to see if it was overridden.
+        # Finding the plain function in the instance more than halves the time per instruction.
+        # DMA is the only caller in Python, and needs the methods bound.
+        mcu = self.rp2040
+        if not isfunction(RP2040.read_uint32):  # it is the compiled one
+            bus = SimpleNamespace(**{name: getattr(mcu, name) for name in _BUS_METHODS})
+            for channel in mcu.dma.channels:
+                channel.rp2040 = bus
+            vars(mcu).update({name: getattr(RP2040, name) for name in _BUS_METHODS})
 
     def write_flash(self, image: Uf2) -> None:
         for address, sector in image.sectors.items():

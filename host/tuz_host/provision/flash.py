@@ -94,12 +94,19 @@ class Flasher:
 
     def _when_reachable(self, attempt: Callable[[SerialLike], _Result | None]) -> _Result | None:
         deadline_s = self.clock() + RESTART_WAIT_S
-        while self.clock() < deadline_s:
-            with suppress(PortError), self.open_port() as port:
-                if (result := attempt(port)) is not None:
-                    return result
+        while True:
+            try:
+                with self.open_port() as port:
+                    if (result := attempt(port)) is not None or self.clock() >= deadline_s:
+                        return result
+            except PortError as error:
+                if self.clock() >= deadline_s:
+                    raise TuzError(
+                        f"board {self.board.name}: its port did not come back after a restart "
+                        f"({error}). Name it as usb:SERIAL, which a restart does not change, "
+                        "and run `tuz flash` again."
+                    ) from error
             self.sleep(_RETRY_S)
-        return None
 
     def _update_at_prompt(self, port: SerialLike) -> Outcome | None:
         if not finds_prompt(port, self.clock):
@@ -108,13 +115,16 @@ class Flasher:
             repl = ReplFiles(port, self.clock)
             try:
                 outcome = self._update(repl)
-            except InputError:
-                repl.restart()  # refused, so it goes back to what it was doing
+            except ReplLost:
+                raise
+            except TuzError:
+                repl.restart()  # nothing was replaced, so it goes back to what it was doing
                 raise
             repl.restart()
-        except (ReplLost, *PORT_ERRORS) as error:
+        except (ReplLost, KeyboardInterrupt, *PORT_ERRORS) as error:
+            cause = str(error) or "interrupted"
             raise TuzError(
-                f"board {self.board.name}: the update did not finish: {error}. The board has its "
+                f"board {self.board.name}: the update did not finish: {cause}. The board has its "
                 "old or its new firmware, or waits with all outputs off. Run `tuz flash` again."
             ) from None
         return outcome
@@ -149,7 +159,7 @@ class Flasher:
 
     def _check_owner(self, repl: ReplFiles) -> None:
         found = repl.listing()
-        if found.get(KEY_FILE) in map(update.digest, self._known_keys(self.board.name)):
+        if found.get(KEY_FILE) in [update.digest(k) for k in self._known_keys(self.board.name)]:
             return
         name = None
         if found.get(CONFIG_FILE):

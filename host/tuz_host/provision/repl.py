@@ -41,7 +41,7 @@ def listing(directory):
 
 
 class ReplLost(TuzError):
-    """The board stopped answering as a REPL does."""
+    """A command at the REPL failed or got no proper answer."""
 
 
 def finds_prompt(port: SerialLike, clock: Clock = time.monotonic) -> bool:
