@@ -5,6 +5,7 @@ Whatever comes in, readers get composed Unicode (NFC) and "\\n".
 
 import codecs
 import io
+import re
 import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
@@ -25,6 +26,8 @@ _MARKS = (
 # Stands for "UTF-8, and Windows-1252 for each byte that is not". Deciding byte by byte lets a
 # stream be read in one pass, and copes with a file that two editors have worked on.
 _FALLBACK = "tuz-windows-1252"
+# A mark, an accented letter or a dash in UTF-8. Nobody types these pairs in Windows-1252.
+_SIGN_OF_UTF_8 = re.compile(rb"\xef\xbb\xbf|\xc3[\x80-\xbf]|\xe2\x80")
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
@@ -42,6 +45,12 @@ def _decoder(start: bytes) -> codecs.IncrementalDecoder:
             return codecs.getincrementaldecoder(encoding)()
     if len(start) >= 2 and (start[0] == 0) != (start[1] == 0):
         return codecs.getincrementaldecoder("utf-16-be" if start[0] == 0 else "utf-16-le")()
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(start)
+    except UnicodeDecodeError:
+        # Byte by byte, the "ß–" of "Roß–Au" would pass for one character of UTF-8.
+        if not _SIGN_OF_UTF_8.search(start):
+            return codecs.getincrementaldecoder("cp1252")()
     return codecs.getincrementaldecoder("utf-8-sig")(_FALLBACK)
 
 

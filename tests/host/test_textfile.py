@@ -32,6 +32,10 @@ def test_every_way_of_saving_reads_the_same_wherever_chunks_end(form, monkeypatc
         assert list(iter_lines(io.BytesIO(SAVED[form]), "f")) == TEXT.split("\n")
 
 
+def test_windows_1252_that_looks_like_utf_8_in_places():
+    assert decode("Roß–Süd".encode("cp1252"), "f") == "Roß–Süd"
+
+
 @pytest.mark.parametrize("data", [b"PK\x03\x04\x00\x00", b"a\x81b", b"\xff\xfea"])
 def test_what_is_not_text_is_refused(data):
     with pytest.raises(InputError, match="f: this is not a text file"):
