@@ -20,7 +20,13 @@ from tuz_protocol.wire import (
     VERSION,
 )
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_MARKS = START + END
 _SHA256_BLOCK_BYTES = 64
+_TAGS_PER_EXCHANGE = 2
 
 
 class Reader:
@@ -35,6 +41,11 @@ class Reader:
 
     def feed(self, data: bytes) -> list[bytes]:
         """Returns the packets that `data` completes, each without its CRC."""
+        # The usual case, one whole frame, is worth a short cut: splitting is slow on the chip.
+        if self._text is None and len(data) <= MAX_TEXT_BYTES and data[:1] + data[-1:] == _MARKS:
+            packet = _unframe(data[1:-1])
+            if packet is not None:
+                return [packet]
         packets: list[bytes] = []
         started = False
         for piece in data.split(START):
@@ -89,9 +100,22 @@ class Signer:
         block = key + bytes(_SHA256_BLOCK_BYTES - len(key))
         self._inner = bytes([byte ^ 0x36 for byte in block])
         self._outer = bytes([byte ^ 0x5C for byte in block])
+        self._begun: list[tuple[Any, Any]] = []
+
+    def prepare(self) -> None:
+        """Hashes the key's blocks ahead of need. MicroPython cannot copy a hash."""
+        while len(self._begun) < _TAGS_PER_EXCHANGE:
+            self._begun.append(self._begin())
+
+    def _begin(self) -> "tuple[Any, Any]":
+        return sha256(self._inner), sha256(self._outer)
 
     def tag(self, message: bytes) -> bytes:
-        return sha256(self._outer + sha256(self._inner + message).digest()).digest()[:TAG_BYTES]
+        inner, outer = self._begun.pop() if self._begun else self._begin()
+        inner.update(message)
+        outer.update(inner.digest())
+        digest: bytes = outer.digest()
+        return digest[:TAG_BYTES]
 
     def signed(self, packet: bytes) -> bool:
         # Comparing bytes would stop at the first difference and so tell how much was right.

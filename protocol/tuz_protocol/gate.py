@@ -99,6 +99,11 @@ class Gate:
         message = start + state
         return frame(message + self._signer.tag(message))
 
+    def prepare(self) -> None:
+        """Optional. Called while nobody waits, it makes the next answer quicker."""
+        if self._signer is not None:
+            self._signer.prepare()
+
     def lease_left_ms(self, now_ms: int) -> int:
         """Has a meaning only while something is energised."""
         return max(0, self._lease_ms - self._ticks_diff(now_ms, self._leased_ms))

@@ -39,6 +39,7 @@ def check(vectors):
         # The vectors name a boot and a moment in it, which no caller can choose.
         gate._boot_id, gate._serial = unhexlify(fields["boot_id"]), fields["serial"] - 1
         gate._token_ms = 0
+        gate.prepare()
         assert gate.receive(command["frame"].encode(), 0)
         assert gate.energise == fields["state"]["energised"]
         assert gate.answer(packed_state(fields["state"]), 0) == vector["frame"].encode()

@@ -38,6 +38,9 @@ class Talk:
             return None
         (packet,) = framing.Reader().feed(self.gate.answer(STATE, self.now_ms % TICKS))
         answer = host.decode(packet)
+        assert isinstance(answer, Notice) or host.signed(packet, KEY)
+        if self.command.sequence % 3:
+            self.gate.prepare()
         if not isinstance(answer, Notice):
             self.command = replace(self.command, boot_id=answer.boot_id, serial=answer.serial)
         return answer

@@ -54,6 +54,14 @@ def test_trailing_bytes_are_kept_for_the_next_frame(kind):
 
 
 @READERS
+def test_a_whole_frame_ends_a_half_one(kind):
+    reader = kind()
+    assert reader.feed(FRAME[:5]) + reader.feed(FRAME) + reader.feed(FRAME[5:]) == [PACKET]
+    assert reader.truncated == 1
+    assert reader.feed(framing.frame(LONGEST + b"x")) == []
+
+
+@READERS
 @pytest.mark.parametrize("packet", [b"\1\1\1", LONGEST])
 def test_the_shortest_and_the_longest_packet_pass(kind, packet):
     assert read(kind, framing.frame(packet), 1) == ([packet], {})
