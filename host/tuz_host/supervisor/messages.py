@@ -29,7 +29,7 @@ def _words(code: str, subject: str, details: Mapping[str, str | int], language: 
     if code in MESSAGES:
         given = {name: value for name, value in details.items() if value != ""}
         values = defaultdict[str, str | int](lambda: "–", given, subject=subject)
-        return MESSAGES[code][language].format_map(values).removesuffix(". –")
+        return MESSAGES[code][language].format_map(values).replace(". –", ".")
     cause = FAULTS[code].cause[language] if code in FAULTS else code
     extra = "".join(f" ({value})" for value in details.values())
     return f"{subject}: {cause}{extra}" if subject else f"{cause}{extra}"

@@ -1,5 +1,6 @@
 """Leads what people do, at the desk or at a key on the line, to the rule that answers it."""
 
+import re
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import fields, replace
 from functools import partial
@@ -12,6 +13,7 @@ from tuz_host.supervisor.events import Note
 from tuz_host.supervisor.workings import reservation, section_key
 
 MAX_TEXT = 2000
+_HALF_A_CHARACTER = re.compile("[\ud800-\udfff]")  # JSON and shells can bring these; UTF-8 cannot
 
 # Each action, the rule that carries it out, and the texts that must not be empty besides `who`.
 RULES: dict[type[actions.Action], tuple[Callable[[Draft, Any], None], tuple[str, ...]]] = {
@@ -84,6 +86,13 @@ def _book(draft: Draft, refused: Refused, asked: str) -> Note:
     return note
 
 
+def _require_storable(field: str, text: str) -> None:
+    if len(text) > MAX_TEXT:
+        raise Refused("refused.too_long", field, most=MAX_TEXT)
+    if _HALF_A_CHARACTER.search(text):
+        raise Refused("refused.not_text", field)
+
+
 def _require_well_formed(draft: Draft, action: actions.Action, required: tuple[str, ...]) -> None:
     plan = draft.plan
     known: dict[str, Collection[str]] = {
@@ -96,8 +105,8 @@ def _require_well_formed(draft: Draft, action: actions.Action, required: tuple[s
     }
     for field in fields(action):
         value = getattr(action, field.name)
-        if isinstance(value, str) and len(value) > MAX_TEXT:
-            raise Refused("refused.too_long", field.name, most=MAX_TEXT)
+        if isinstance(value, str):
+            _require_storable(field.name, value)
         if field.name in required and not value.strip():
             raise Refused("refused.missing", field.name)
         if field.name in known:

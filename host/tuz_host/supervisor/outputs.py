@@ -44,12 +44,10 @@ def _switch_on(draft: Draft, *outputs: str | None) -> None:
 
 
 def _exit_magnets(draft: Draft, end: StationEnd, tracks: list[str]) -> list[str]:
-    if not tracks or not _points_allow_leaving(draft, end):
+    # The line section is clear already while an arriving train still fouls the points.
+    if not tracks or entries.running_in(draft, end) or not _points_allow_leaving(draft, end):
         return []
     magnets = list(draft.topology.with_advance(end.limit_magnet))
-    # The line section clears while an arriving train still fouls the points.
-    if entries.running_in(draft, end):
-        return magnets
     for way in filter(None, (exit_from(end, track) for track in tracks)):
         magnets += draft.topology.with_advance(way.magnet)
         _switch_on(draft, way.key.lamp if way.key else None)
@@ -64,7 +62,7 @@ def _points_allow_leaving(draft: Draft, end: StationEnd) -> bool:
 
 
 def _shunting_magnets(draft: Draft, end: StationEnd) -> tuple[str, ...]:
-    """Rule E4, but only where a limit magnet is proven to stop the movement instead."""
+    """Rule E4, but only while a limit magnet is proven to stop the movement instead."""
     limit = draft.topology.with_advance(end.limit_magnet)
     if limit and draft.shunting(end.station) and draft.proven(limit):
         return draft.topology.stop_magnets[end.name]

@@ -55,7 +55,7 @@ def general_reset(draft: Draft, action: GeneralReset) -> None:
         elif action.kind is ResetKind.SWEEP and not _can_be_swept(draft, section):
             disturb(draft, name, "section.dead_end")
         else:
-            erased += max(0, draft.state.sections[name].axles)
+            erased += draft.state.sections[name].axles_unaccounted
             _set_count(draft, name, _trust_after(action.kind))
     draft.note_counted(
         f"reset.general_{action.kind}",
@@ -128,14 +128,14 @@ def _require_found_clear(draft: Draft, name: str, action: Reset | GeneralReset) 
     if record.last_inward:
         raise Refused("refused.last_axle_inward", name)
     witness = action.witness.strip().casefold()
-    if record.axles > 0 and witness in ("", action.who.strip().casefold()):
-        raise Refused("refused.no_witness", name, axles=record.axles)
+    if record.axles_unaccounted and witness in ("", action.who.strip().casefold()):
+        raise Refused("refused.no_witness", name, axles=record.axles_unaccounted)
 
 
 def _require_axles(draft: Draft, name: str, axles: int) -> None:
     """After commissioning, saying what stands on a section must not become a way round rule F3."""
     record = draft.state.sections[name]
-    least = 0 if record.trust is Trust.UNCOMMISSIONED else max(1, record.axles)
+    least = 0 if record.trust is Trust.UNCOMMISSIONED else max(1, record.axles_unaccounted)
     if not least <= axles <= MAX_AXLES:
         raise Refused("refused.axles", name, least=least, most=MAX_AXLES)
 
@@ -150,7 +150,7 @@ def _trust_after(kind: ResetKind) -> Trust:
 
 
 def _carry_out(draft: Draft, action: Reset, code: str) -> None:
-    erased = draft.state.sections[action.section].axles
+    erased = draft.state.sections[action.section].axles_unaccounted
     _set_count(draft, action.section, _trust_after(action.kind))
     draft.note_counted(
         code,
@@ -165,14 +165,16 @@ def _carry_out(draft: Draft, action: Reset, code: str) -> None:
 def _set_count(
     draft: Draft, name: str, trust: Trust, axles: int = 0, heading: Direction | None = None
 ) -> None:
+    # A sweep proves nothing yet, so it must not open an easier way to a direct reset.
+    in_doubt = draft.state.sections[name] if trust is Trust.SWEEP else None
     draft.change_section(
         name,
         trust=trust,
         cause="",
         axles=axles,
         headings=frozenset([heading] if heading and axles else []),
-        # A sweep proves nothing yet, so it must not open the way to a direct reset.
-        last_inward=axles > 0 or (trust is Trust.SWEEP and draft.state.sections[name].last_inward),
+        last_inward=in_doubt.last_inward if in_doubt else axles > 0,
+        unswept=in_doubt.axles_unaccounted if in_doubt else 0,
         entered_ms=draft.now_ms if axles else None,
         swept_below=0,
         swept_aside=0,

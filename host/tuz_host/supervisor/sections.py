@@ -88,7 +88,7 @@ def _conclude(draft: Draft, name: str) -> None:
     if record.axles < 0 and record.trust in (Trust.SOUND, Trust.SWEEP):
         disturb(draft, name, "section.negative_count")
     elif record.trust is Trust.SWEEP and _swept(record):
-        draft.change_section(name, trust=Trust.SOUND)
+        draft.change_section(name, trust=Trust.SOUND, unswept=0)
         draft.note(NoteKind.DECISION, "section.swept", name, axles=abs(record.swept_below))
     if record.axles <= 0 and (record.headings or record.entered_ms is not None):
         draft.change_section(name, headings=frozenset(), entered_ms=None)

@@ -50,8 +50,14 @@ class SectionRecord:
     changed_ms: int = 0  # every head must be read again after this (principle 5)
     swept_below: int = 0  # net axles in at the lower end since the reset
     swept_aside: int = 0  # net axles in from sidings since the reset
+    unswept: int = 0  # axles that a reset erased and no sweep has yet shown to be gone
     blocked: str | None = None  # the reason given
     revision: int = 0
+
+    @property
+    def axles_unaccounted(self) -> int:
+        """What a reset would write off."""
+        return max(0, self.axles + self.unswept)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
