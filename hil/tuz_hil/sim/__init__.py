@@ -1,0 +1,1 @@
+"""A simulated railway around the real firmware and host, and the scenarios that run on it."""
