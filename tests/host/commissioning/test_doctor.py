@@ -44,8 +44,8 @@ def test_no_answer_is_told_with_cause_and_remedy(layout):
     place.call(place.field.boards["1X"].power_off)
     result = place.tuz("doctor")
     assert result.exit_code == 1
-    assert FAULTS["link.no_answer"].cause["en"] in result.stdout
-    assert FAULTS["link.no_answer"].remedy["en"] in result.stdout
+    fault = FAULTS["link.no_answer"]
+    assert f"{fault.cause['en']} {fault.remedy['en']}" in " ".join(result.stdout.split())
     assert "swapped" not in result.stdout
     assert "Sound: 1 of 2" in result.stdout
 
@@ -90,6 +90,13 @@ def test_wrong_key_and_no_key(layout):
     place.install("1X", {"tuz.key": bytes(32)})
     place.install("2Y", {"tuz.key": None})
     assert codes(place) == {"1X": ["link.wrong_key"], "2Y": ["board.no_key"]}
+
+
+def test_another_protocol_version(layout):
+    place, path = layout("garden"), "tuz_protocol/wire.py"
+    newer = place.field.boards["1X"].files[path].replace(b"\nVERSION = 1\n", b"\nVERSION = 2\n")
+    place.install("1X", {path: newer})
+    assert codes(place, "1X") == {"1X": ["link.wrong_version"]}
 
 
 def test_a_state_folder_without_keys(layout, tmp_path):

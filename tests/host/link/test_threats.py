@@ -6,8 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.host.link.desk import key_of
 from tests.protocol import strategies as some
 from tuz_hil.emulator import LineFaults
+from tuz_host.link.client import BoardRefused, enter_maintenance
 from tuz_host.supervisor.events import Drive
 from tuz_protocol import framing, host, wire
 from tuz_protocol.messages import Command
@@ -64,6 +66,20 @@ def test_replayed_reports_give_no_reading(bus_of):
         bus.run(100)
     assert bus.desk.readings("b1") == []
     assert bus.poller.health["b1"].bad_frames["stale"] == 30 * len(reports) > 0
+
+
+def test_a_replayed_report_does_not_pass_for_maintenance(bus_of):
+    bus = bus_of(1)
+    reports = record(bus, from_host=False)
+    bus.run(400)
+    bus.poller.stop()
+    bus.line.host.on_data = None
+    bus.field.tap("b1").cut = True
+    recording, plan = b"".join(reports), bus.plans["b1"]
+    bus.line.listen(lambda *_: bus.line.inject(recording, to_host=True))
+    with pytest.raises(BoardRefused):
+        enter_maintenance(bus.line.host, plan, key_of(plan), lambda: bus.clock.now_us / 1e6)
+    assert bus.line.struck["inject"]
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -1,5 +1,6 @@
 """`tuz doctor`"""
 
+import textwrap
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -8,6 +9,8 @@ from tuz_host.cli.options import Connect, Json, Line, StateFolder
 
 if TYPE_CHECKING:
     from tuz_host.commissioning.doctor import Checkup
+
+_TEXT_COLUMNS = 72
 
 
 def doctor(
@@ -75,7 +78,8 @@ def _print(result: dict[str, Any]) -> None:
     for finding in findings:
         detail = f" ({finding['detail']})" if finding["detail"] else ""
         typer.echo(f"      {finding['code']}{detail}")
-        typer.echo(f"        {finding['cause']}\n        {finding['remedy']}")
+        for text in (finding["cause"], finding["remedy"]):
+            typer.echo(textwrap.indent(textwrap.fill(text, _TEXT_COLUMNS), " " * 8))
 
 
 def register(app: typer.Typer) -> None:
