@@ -112,17 +112,25 @@ def test_the_command_sets_up_bare_micropython_through_a_real_port(keys, monkeypa
     assert desk.holds(NORTH)
 
 
-def test_a_board_in_service_gets_a_new_key_and_configuration(keys):
+def test_a_board_in_service_gets_a_new_key_and_moves_to_rs485(keys):
     old_key = keys.ensure("1X")
     old = board_files(replace(NORTH, address=99), old_key) | {"old/stale.txt": b"x"}
     desk = Desk(old, keys)
     keys.rotate("1X")
-    outcome = desk.flash()
+    moved = replace(
+        NORTH, uart=next(b.uart for b in load_line("albbahn").boards.values() if b.uart)
+    )
+    outcome = desk.flash(board=moved)
     assert outcome.changes.written == ("tuz.cfg", "tuz.key")
     assert outcome.changes.removed == ("old/stale.txt",)
-    assert desk.holds(NORTH)
+    assert desk.holds(moved)
     assert int.from_bytes(desk.chip.files[BOOT_COUNT_FILE], "little") == 2
     assert (desk.ask(old_key), keys.retired("1X"), desk.raised) == ("link.wrong_key", [], [])
+
+    desk.line = ChipLine(desk.clock, moved.uart.baud)
+    desk.line.attach(desk.chip, moved.uart)
+    assert desk.ask(keys.require("1X")).state.digest == host.digest_of(board_config(moved))
+    assert desk.line.struck == {}
 
 
 def test_power_cuts_while_staging_and_switching_are_mended_by_flashing_again(keys):
@@ -181,3 +189,12 @@ def test_somebody_s_program_another_chip_and_old_micropython_are_refused(keys, m
     with pytest.raises(InputError, match="too old"):
         desk.flash(replace=True)
     assert desk.chip.files == program
+
+
+@pytest.mark.parametrize("unfinished", [b"", b"print('ab", b"\x05A\x01file.write(b'ab"])
+def test_a_board_left_in_mid_command_by_a_killed_host_is_reached_again(keys, unfinished):
+    desk = Desk({"notes.txt": b""}, keys)
+    desk.line.host.write(b"\x01" + unfinished)
+    desk.clock.run_for(20_000)
+    with pytest.raises(InputError, match=r"notes\.txt"):  # so it got as far as the listing
+        desk.flash()
