@@ -47,6 +47,10 @@ class Decoder:
             for packet in packets:
                 yield from self._tell(packet)
 
+    def finish(self) -> Iterator[str]:
+        self._reader.feed(wire.START)  # counts a frame that the end has cut short
+        return self.dropped()
+
     def dropped(self) -> Iterator[str]:
         """What was dropped since this was last told."""
         counts = {name: getattr(self._reader, name) for name in _DROPPED}

@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 from tuz_host.errors import InputError
@@ -41,7 +43,7 @@ def test_a_recording_is_decoded_with_its_rubbish(layout, tmp_path):
         host.encode(Command(wire.MAINTAIN, 99, bytes(5), 9), key),
         host.encode(Report(address, bytes(5), 7, b"\1\2\3\4", 1, False, state), key),
         framing.frame(bytes([2, 1, address])),
-        b"\x1b[2J",
+        b"\x1b[2J#cut",
     ]
     (tmp_path / "pair.bin").write_bytes(b"".join(frames))
     assert place.tuz("monitor", "1X", "--file", str(tmp_path / "pair.bin")).stdout.splitlines() == [
@@ -52,12 +54,18 @@ def test_a_recording_is_decoded_with_its_rubbish(layout, tmp_path):
         "< 1X   #7     report boot 01020304; not obeyed; link.old_configuration; "
         "[0] +4 -1 faults 2 went back 3 damped FAULTY; closed [0]; [0] turns 5",
         "> 1X          unreadable: version 2, kind 0x01",
-        "dropped: 4 bytes of noise",
+        "dropped: 4 bytes of noise, 1 truncated",
     ]
 
 
 @pytest.mark.parametrize(
-    "more", [("1Z",), ("1X", "--file", "absent"), ("1X", "--file", "x", "--poll")]
+    "more",
+    [
+        ("1Z",),
+        ("1X", "--file", "absent"),
+        ("1X", "--file", os.devnull),
+        ("1X", "--file", "x", "--poll"),
+    ],
 )
 def test_bad_input(layout, more):
     with pytest.raises(InputError):

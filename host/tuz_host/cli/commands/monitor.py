@@ -66,11 +66,15 @@ def monitor(
 def _decode_file(file: Path, decoder: "Decoder") -> None:
     from tuz_host.textfile import open_binary
 
+    empty = True
     with open_binary(file) as recording:
         while chunk := recording.read(_CHUNK_BYTES):
+            empty = False
             for text in decoder.feed(chunk):
                 print(text)
-    for text in decoder.dropped():
+    if empty:
+        raise InputError(f"{file}: the file is empty. Record while a host is polling.")
+    for text in decoder.finish():
         print(text)
 
 
