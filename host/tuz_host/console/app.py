@@ -14,7 +14,7 @@ from starlette.types import ASGIApp
 from tuz_host.console.access.attempts import Attempts
 from tuz_host.console.access.doors import Door
 from tuz_host.console.access.guard import Guard
-from tuz_host.console.api import acting, live, session
+from tuz_host.console.api import acting, boards, books, live, runs, session
 from tuz_host.console.api.desk import Desk
 from tuz_host.console.problems import Denied, Problem
 from tuz_host.errors import TuzError
@@ -45,7 +45,7 @@ def build_app(
     )
     app.state.desk, app.state.door = desk, door
     app.state.attempts, app.state.demo = Attempts(), demo is not None
-    for part in (live, session, acting):
+    for part in (live, session, acting, books, runs, boards):
         app.include_router(part.router, prefix=API)
     for kind in (Denied, RequestValidationError, HTTPException, TuzError):
         app.add_exception_handler(kind, _as_problem)

@@ -1,9 +1,10 @@
 """What the routes work with, and the checks of who is asking."""
 
 import asyncio
+from collections import Counter
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Annotated, TypeVar
 
@@ -13,6 +14,7 @@ from tuz_host.console.access.doors import CSRF_HEADER, Door, Visit, same_secret
 from tuz_host.console.access.rights import Person
 from tuz_host.console.feed import Feed, Supervisor
 from tuz_host.console.problems import Denied
+from tuz_host.journal.books import Entry
 from tuz_host.journal.reader import Reader
 from tuz_host.link.health import BoardHealth
 
@@ -35,6 +37,16 @@ class Lane:
         self._thread.shutdown(wait=False, cancel_futures=True)
 
 
+@dataclass
+class Kept:
+    """What has been read from the journal for all viewers. Only the reading lane touches it."""
+
+    recent: list[Entry] = field(default_factory=list)
+    recent_until_s: float = 0.0
+    releases: Counter[str] = field(default_factory=Counter)  # by magnet
+    releases_up_to: int = 0  # an entry's number
+
+
 @dataclass(frozen=True)
 class Desk:
     supervisor: Supervisor
@@ -45,6 +57,7 @@ class Desk:
     acting: Lane
     reading: Lane
     hashing: Lane
+    kept: Kept = field(default_factory=Kept)
 
 
 def visit_of(request: Request) -> Visit:
@@ -58,6 +71,12 @@ def visit_of(request: Request) -> Visit:
 async def _desk(request: Request) -> Desk:
     desk: Desk = request.app.state.desk
     return desk
+
+
+async def _journal(request: Request) -> Reader:
+    if journal := (await _desk(request)).journal:
+        return journal
+    raise Denied("no_journal")
 
 
 async def viewer(request: Request) -> None:
@@ -75,4 +94,5 @@ async def actor(request: Request) -> Person:
 
 
 TheDesk = Annotated[Desk, Depends(_desk)]
+TheJournal = Annotated[Reader, Depends(_journal)]
 Actor = Annotated[Person, Depends(actor)]

@@ -83,6 +83,7 @@ def _section(plan: Plan, state: State, name: str) -> shown.SectionPicture:
     return shown.SectionPicture(
         state=record.state,
         axles=record.axles,
+        axles_unaccounted=record.axles_unaccounted,
         headings=sorted(record.headings),
         blocked=record.blocked,
         uncommissioned=record.trust is Trust.UNCOMMISSIONED,

@@ -33,6 +33,7 @@ class KeyPicture(BaseModel):
 class SectionPicture(BaseModel):
     state: SectionState
     axles: int
+    axles_unaccounted: int = Field(description="With those erased by a reset not yet swept.")
     headings: list[Direction]
     blocked: str | None = Field(description="The reason, which may be empty; null if not blocked.")
     uncommissioned: bool
