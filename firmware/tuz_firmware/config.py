@@ -35,7 +35,7 @@ class Config:
         self.input_gpios: list[int] = [pin[1] for pin in inputs]
         self.counted = [index for index in range(len(inputs)) if inputs[index][2]]
         self.sequences = [
-            (self._mask(each[1:2]), self._mask(each[2:3])) for each in settings["sequences"]
+            (self._mask([each[1]]), self._mask([each[2]])) for each in settings["sequences"]
         ]
         self.output_gpios: list[int] = [pin[1] for pin in settings["outputs"]]
         self.guards = [(self._mask(pin[2]), self._mask(pin[3])) for pin in settings["outputs"]]

@@ -8,9 +8,8 @@ from array import array
 
 from tuz_firmware.native import walk
 
-# Samples: bit 0 is channel a, bit 1 channel b, set while damped. The capture adds this one when
-# the channels change again before the filter time has passed.
-UNSETTLED = 0xFF
+# Samples: bit 0 is channel a, bit 1 channel b, set while damped. The capture sends 0xFF when the
+# channels change again within the filter time; a long run of those makes the head restless.
 
 # States. A wheel going FORTH damps a, then both, then b; one going BACK does the reverse.
 _CLEAR, _FORTH_A, _FORTH_AB, _FORTH_B, _BACK_B, _BACK_AB, _BACK_A = range(7)
