@@ -18,7 +18,7 @@ from tuz_hil.emulator.scheduler import Scheduler
 
 FOREVER_US = 1 << 62
 _CALLBACK_QUEUE_DEPTH = 8  # as in MicroPython, which drops the rest silently
-_SPIN_LINES = 200_000  # so many lines without a wait are taken for an endless loop
+_SPIN_STEPS = 500_000  # so many bytecodes without a wait are taken for an endless loop
 _BUSY_CLOCK_READS = 100  # so many looks at the clock without a wait are taken for a busy wait
 _BUSY_WAIT_US = 50
 
@@ -45,7 +45,7 @@ class Core:
         self._injected: BaseException | None = None
         self._stalled_until_us = 0
         self._clock_reads = 0
-        self._lines = 0
+        self._steps = 0
 
     @property
     def running(self) -> bool:
@@ -131,7 +131,7 @@ class Core:
         self.clock.after(0, self.resume)
 
     def _yield(self, deadline_us: int) -> None:
-        self._clock_reads = self._lines = 0
+        self._clock_reads = self._steps = 0
         if not self.alive:
             raise GreenletExit
         alarm = self.clock.at(deadline_us, self.resume) if deadline_us < FOREVER_US else None
@@ -171,8 +171,9 @@ class Core:
     def _trace(self, frame: FrameType, _event: str, _argument: object) -> Any:
         if "__board__" not in frame.f_builtins:
             return None
-        self._lines += 1
-        if self._lines > _SPIN_LINES:
+        frame.f_trace_opcodes = True  # a loop on one line never starts a new line
+        self._steps += 1
+        if self._steps > _SPIN_STEPS:
             self.sleep_until(FOREVER_US)
         return self._trace
 

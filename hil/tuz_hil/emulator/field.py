@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 
 from tuz_hil.emulator.board import Board
-from tuz_hil.emulator.files import board_files
 from tuz_hil.emulator.gpio import Watcher
 from tuz_hil.emulator.line import Tap, connect
 from tuz_hil.emulator.scheduler import Scheduler
 from tuz_host.line.wiring import BoardPlan, PortPlan
+from tuz_host.provision.firmware import board_files
 
 RELAY_US = 10_000  # from the coil's current to the feedback contact
 

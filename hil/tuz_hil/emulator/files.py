@@ -1,4 +1,4 @@
-"""The shipped firmware as the files on a board's flash."""
+"""The shipped firmware as this computer has it, for tracebacks and for use without a board."""
 
 from functools import cache
 from importlib.resources import files
@@ -6,32 +6,17 @@ from typing import Any
 
 from tuz_hil.emulator.loader import Loader
 from tuz_hil.emulator.standins.language import BUILTINS, micropython_module
-from tuz_host.line.board_config import CONFIG_FILE, KEY_FILE, board_config
-from tuz_host.line.wiring import BoardPlan
-
-_PROTOCOL_ON_BOARD = ("__init__.py", "wire.py", "board.py", "gate.py")
-
-
-@cache
-def _shipped() -> dict[str, tuple[bytes, str]]:
-    found = {f"tuz_protocol/{name}": files("tuz_protocol") / name for name in _PROTOCOL_ON_BOARD}
-    for entry in files("tuz_firmware").iterdir():
-        if entry.name.endswith(".py"):
-            found[entry.name if entry.name == "main.py" else f"tuz_firmware/{entry.name}"] = entry
-    return {path: (entry.read_bytes(), str(entry)) for path, entry in found.items()}
+from tuz_host.provision.firmware import firmware_files
 
 
 @cache
 def origins() -> dict[bytes, str]:
-    return dict(_shipped().values())
-
-
-def firmware_files() -> dict[str, bytes]:
-    return {path: source for path, (source, _) in _shipped().items()}
-
-
-def board_files(board: BoardPlan, key: bytes) -> dict[str, bytes]:
-    return {**firmware_files(), CONFIG_FILE: board_config(board), KEY_FILE: key}
+    """Where each shipped source lies on this computer."""
+    found = {}
+    for path, source in firmware_files().items():
+        package, _, name = path.rpartition("/")
+        found[source] = str(files(package or "tuz_firmware") / name)
+    return found
 
 
 def load_firmware_module(name: str) -> Any:

@@ -22,7 +22,9 @@ _SHARED = frozenset(
 @lru_cache(maxsize=256)
 def _compile(source: bytes, filename: str) -> CodeType:
     # MicroPython does not evaluate annotations.
-    return compile(source, filename, "exec", __future__.annotations.compiler_flag, True)
+    flags = __future__.annotations.compiler_flag
+    code: CodeType = compile(source, filename, "exec", flags, dont_inherit=True)
+    return code
 
 
 class Loader:
