@@ -1,0 +1,1 @@
+"""Logic-analyser captures, run through the firmware's own counter."""
