@@ -122,6 +122,8 @@ def store_errors(path: Path) -> Iterator[None]:
         if code in _OUTSIDE_CAUSES:
             raise _unusable(path, str(error)) from error
         raise damaged(path, str(error)) from error
+    except UnicodeDecodeError as error:  # SQLite's message quotes the spoilt bytes
+        raise damaged(path, "its description of its own tables is spoilt") from error
     except OSError as error:
         if error.errno in (ENOSPC, EDQUOT):
             raise _full(path) from error

@@ -1,0 +1,3 @@
+from tests.host.journal.box import box, tuz
+
+__all__ = ["box", "tuz"]
