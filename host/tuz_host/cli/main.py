@@ -1,6 +1,7 @@
 """Gathers the subcommands and turns our errors into one message and an exit status."""
 
 import importlib
+import io
 import pkgutil
 import sys
 from importlib.metadata import entry_points, version
@@ -42,6 +43,9 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal's code page lacks must not end the command.
+        sys.stdout.reconfigure(errors="replace")
     try:
         build_app()(prog_name="tuz")
     except TuzError as error:
