@@ -20,6 +20,10 @@ MAX_CONNECTIONS = 300
 EXCHANGE_S = 60.0  # for one request and its answer
 
 
+class PortInUse(TuzError):
+    pass
+
+
 @dataclass(frozen=True)
 class Listen:
     host: str = "127.0.0.1"
@@ -59,7 +63,7 @@ def bind(address: Address) -> socket.socket:
         listener = socket.create_server((address.ip, address.port), family=address.family)
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
-            raise TuzError(
+            raise PortInUse(
                 f"Port {address.port} is in use, perhaps by another tuz. "
                 "Stop that program, or choose another port with --port."
             ) from error

@@ -42,6 +42,7 @@ _PROBLEMS = {
         "Das Protokoll reicht nicht bis zu diesem Zeitpunkt zurück.",
     ),
     "wrong_method": (405, "The route does not take this method.", "Falsche HTTP-Methode."),
+    "conflict": (409, "{detail}", "{detail}"),
     "too_large": (413, "The request is too large.", "Die Anfrage ist zu groß."),
     "not_json": (415, "Send application/json.", "Bitte application/json senden."),
     "bad_input": (422, "Bad input: {detail}", "Ungültige Eingabe: {detail}"),
@@ -70,10 +71,11 @@ class Problem(BaseModel):
 
 
 class Denied(Exception):
-    def __init__(self, code: str, detail: str = "") -> None:
+    def __init__(self, code: str, detail: str | Text = "") -> None:
         super().__init__(code)
         self.status, english, german = _PROBLEMS[code]
-        text = Text(en=english.format(detail=detail), de=german.format(detail=detail))
+        both = detail if isinstance(detail, Text) else Text(en=detail, de=detail)
+        text = Text(en=english.format(detail=both.en), de=german.format(detail=both.de))
         self.problem = Problem(code=code, text=text)
 
     def response(self) -> JSONResponse:
