@@ -34,7 +34,7 @@ def sim(
     from rich.console import Console
 
     from tuz_hil.sim import telling
-    from tuz_hil.sim.play import play
+    from tuz_hil.sim.play import Result, play
     from tuz_hil.sim.scenario import load_scenario, showcase
     from tuz_hil.sim.stage import Line
 
@@ -49,7 +49,7 @@ def sim(
         showcase() if str(path) == SHOWCASE and not path.exists() else load_scenario(path)
         for path in scenarios
     ]
-    results = []
+    results: list[Result] = []
     for scenario in loaded:
         if not quiet:
             heading = "\n" * bool(results) + f"{scenario.source} ({scenario.plan.name})"

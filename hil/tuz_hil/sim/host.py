@@ -101,6 +101,7 @@ class Host:
         self.journal_path = journal_path
         self.disk_full = False
         self.refused_commits = 0
+        self.starts = 0
         self.epoch_ms = EPOCH_MS
         self._plan = plan
         self._timeline = timeline
@@ -124,6 +125,7 @@ class Host:
     def start(self) -> None:
         if self.engine:
             return
+        self.starts += 1
         disk = None
         if self.journal_path:
             self.journal = Journal(self.journal_path, lambda: self.epoch_ms + self._clock_ms())

@@ -13,8 +13,7 @@ from tuz_host.line.plan import Plan
 from tuz_host.line.wiring import BoardPlan
 from tuz_host.runtime.engine import Engine
 
-LOOK_EVERY_US = 20_000
-_SAMPLING_MS = 5  # beyond the debounce time
+LOOK_EVERY_US = 10_000
 
 
 class Skipper:
@@ -59,21 +58,21 @@ class Skipper:
                 return False
             if not state.awaited.isdisjoint(state.asked_ms):
                 return False
-        touched_us = self._pins.touched_us
-        for name in list(touched_us):
-            if not self._has_been_seen(self._plan.boards[name], engine):
+        settled_us = self._pins.settled_us
+        for name in list(settled_us):
+            if not self._has_been_seen(name, engine):
                 return False
-            del touched_us[name]
+            del settled_us[name]
         return all(self._steady(board, engine) for board in self._plan.boards.values())
 
     def _reachable(self, board: str) -> bool:
         return self._field.boards[board].powered and not self._field.tap(board).cut
 
-    def _has_been_seen(self, board: BoardPlan, engine: Engine | None) -> bool:
-        ago_ms = (self._timeline.clock.now_us - self._pins.touched_us[board.name]) // 1000
-        if engine and self._reachable(board.name):
-            ago_ms -= engine.now_ms() - engine.state.asked_ms.get(board.name, -(1 << 62))
-        return ago_ms > board.debounce_ms + _SAMPLING_MS
+    def _has_been_seen(self, board: str, engine: Engine | None) -> bool:
+        ago_ms = (self._timeline.clock.now_us - self._pins.settled_us[board]) // 1000
+        if engine and self._reachable(board):
+            ago_ms -= engine.now_ms() - engine.state.asked_ms.get(board, -(1 << 62))
+        return ago_ms > 0
 
     def _steady(self, board: BoardPlan, engine: Engine | None) -> bool:
         """It does what the host wants, or both have noticed that the other is gone."""

@@ -81,4 +81,11 @@ class SetPoints(Attempt):
         return act
 
 
-Steps = Drive | Stop | SetPoints
+class Wait(Step):
+    do: Literal["wait"]
+
+    def bind(self, names: Names) -> Act:
+        return lambda stage: None
+
+
+Steps = Drive | Stop | SetPoints | Wait
