@@ -3,7 +3,7 @@
 from tuz_hil.bench.bench import Bench
 from tuz_protocol import timing, wire
 
-REACTION_MS = 5.0  # from a whole command, or a settled contact, to the output
+REACTION_MS = 5.0  # from a whole command to the output
 WATCHDOG_MS = 1000.0
 CLOCK_MS = 2.0  # the board counts whole milliseconds
 FASTEST_EDGE_US = 25

@@ -33,6 +33,7 @@ def test_no_output_glitches_through_power_up(bench: Bench) -> None:
 
 
 @pytest.mark.tuz_needs("reset")
+@pytest.mark.tuz_any_link
 def test_no_output_glitches_through_a_reset(bench: Bench) -> None:
     """The same for the RUN pin, which leaves the memory as it was."""
     _starts_with_all_off(bench, "reset")

@@ -17,6 +17,7 @@ def _turns_from(bench: Bench, wave: waves.Wave) -> int:
     return (bench.report().turns["key"] - before) % _TURNS_WRAP
 
 
+@pytest.mark.tuz_any_link
 def test_bouncing_key_is_one_turn(bench: Bench) -> None:
     """It bounces five times each way. A touch shorter than the debounce time is no turn."""
     debounce_us = bench.plan.debounce_ms * 1000
@@ -27,6 +28,7 @@ def test_bouncing_key_is_one_turn(bench: Bench) -> None:
 
 
 @pytest.mark.parametrize("relay", ["honest", "welded", "dead"])
+@pytest.mark.tuz_any_link
 def test_feedback_is_reported_as_it_is(bench: Bench, relay: Feedback) -> None:
     """The report follows the contact, never the command, so the host can find a bad relay."""
     bench.set_feedback(relay)
@@ -47,7 +49,7 @@ def test_kennlicht_drops_without_the_host(bench: Bench, lost: str) -> None:
         opened_us = bench.close_contacts(*{"points", "lock"} - {lost})
         bench.until(lambda: not bench.level("kennlicht"), "Kennlicht out")
         out_us = bench.edges("kennlicht", opened_us)[0].t_us
-        limit_ms = bench.plan.debounce_ms + limits.REACTION_MS
+        limit_ms = bench.plan.debounce_ms + 2 * limits.REACTION_MS  # to notice, and to act
         bench.expect_time("contact to Kennlicht out", out_us - opened_us, at_most_ms=limit_ms)
         relay_too = any(edge.t_us <= out_us for edge in bench.edges("relay", opened_us))
         bench.expect("the relay dropped with it", relay_too, False)

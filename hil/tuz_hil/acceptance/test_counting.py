@@ -36,6 +36,7 @@ def expect_counts(bench: Bench, what: str, required: Counts) -> None:
 
 
 @pytest.mark.parametrize("speed", _TRAINS)
+@pytest.mark.tuz_any_link
 def test_train_is_counted_in_both_directions(bench: Bench, speed: str) -> None:
     kmh, spacings_m = _TRAINS[speed]
     axles = len(spacings_m) + 1
@@ -59,6 +60,7 @@ def test_heads_count_apart_from_each_other(bench: Bench) -> None:
         bench.expect(head, found, required)
 
 
+@pytest.mark.tuz_any_link
 def test_burst_at_the_limit(bench: Bench) -> None:
     """1,000 edges 25 µs apart on all heads at once, half of them each way."""
     edge_us = limits.FASTEST_EDGE_US
@@ -71,6 +73,7 @@ def test_burst_at_the_limit(bench: Bench) -> None:
     expect_counts(bench, "burst", Counts(forward=125, backward=125))
 
 
+@pytest.mark.tuz_any_link
 def test_wheel_that_stops_on_a_head(bench: Bench) -> None:
     """It shows as damped, and counts only when it has left."""
     bench.play(on_every_head(bench, lambda head: waves.damp(head, ("a", "ab"), 5000)))
@@ -82,6 +85,7 @@ def test_wheel_that_stops_on_a_head(bench: Bench) -> None:
     expect_counts(bench, "when it has left", Counts(forward=1))
 
 
+@pytest.mark.tuz_any_link
 def test_wheel_that_rocks_on_a_head(bench: Bench) -> None:
     """It counts once if it passes in the end, and not at all if it goes back."""
     bench.play(on_every_head(bench, lambda head: waves.rocking(head, 3, 2000, passes=True)))
@@ -90,6 +94,7 @@ def test_wheel_that_rocks_on_a_head(bench: Bench) -> None:
     expect_counts(bench, "goes back", Counts(partials=1))
 
 
+@pytest.mark.tuz_any_link
 def test_spikes_are_ignored(bench: Bench) -> None:
     """Shorter than the filter time, on a free head and in the middle of a wheel."""
     width_us = bench.plan.filter_us * 3 // 4
@@ -104,12 +109,14 @@ def test_spikes_are_ignored(bench: Bench) -> None:
     expect_counts(bench, "one wheel among spikes", Counts(forward=1))
 
 
+@pytest.mark.tuz_any_link
 def test_both_channels_changing_together_is_a_fault(bench: Bench) -> None:
     """No wheel can do that, and the board must not guess a direction."""
     bench.play(on_every_head(bench, lambda head: waves.damp(head, ("ab", "b", ""), 1000)))
     expect_counts(bench, "a and b at once", Counts(faults=1))
 
 
+@pytest.mark.tuz_any_link
 def test_train_is_counted_through_a_stall(bench: Bench) -> None:
     """The main loop stands for 400 ms while 20 axles pass at 450 km/h."""
     trains = on_every_head(bench, lambda head: waves.train(head, 450, (1.5,) * 19))

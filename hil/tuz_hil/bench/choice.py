@@ -52,7 +52,8 @@ def parameters(metafunc: pytest.Metafunc) -> list[Any]:
     try:
         for choices in _choices(metafunc):
             able = [choice for choice in choices if needs <= choice.capabilities]
-            for choice in able or choices[:1]:
+            once = metafunc.definition.get_closest_marker("tuz_any_link")
+            for choice in (able[:1] if once else able) or choices[:1]:
                 marks = list(_marks(metafunc, choice, needs))
                 found.append(pytest.param(choice, id=choice.name, marks=marks))
     except TuzError as error:
@@ -87,6 +88,8 @@ def _marks(
         yield pytest.mark.skip(reason=f"needs {' and '.join(CAPABILITIES[m] for m in missing)}")
     if choice.kind == "chip":
         yield pytest.mark.chip
+        if metafunc.config.pluginmanager.hasplugin("xdist"):
+            yield pytest.mark.xdist_group(choice.name)  # one boot for all of them
         if reason := _chip_obstacle():
             yield pytest.mark.skip(reason=f"CHIP TEST NOT RUN: {reason}")
 

@@ -21,6 +21,7 @@ _STOPPED = pytest.StashKey[bool]()
 _MARKERS = (
     "tuz_needs(*capabilities): runs only on benches that have them, and is skipped if none has",
     "tuz_benches(*kinds): the benches to run on where --tuz-bench and --tuz-rig name none",
+    "tuz_any_link: the link makes no difference to it, so each kind of bench runs it once",
     "tuz_soak: its timeout grows with --tuz-soak",
     "chip: boots MicroPython on the emulated RP2040",
 )
