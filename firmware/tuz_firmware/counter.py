@@ -8,6 +8,10 @@ from array import array
 
 from tuz_firmware.native import walk
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 # Samples: bit 0 is channel a, bit 1 channel b, set while damped. The capture sends 0xFF when the
 # channels change again within the filter time; a long run of those makes the head restless.
 
@@ -53,10 +57,13 @@ class Counter:
         self._tally[0] = _LOST
         self._tally[_FAULTS] = (self._tally[_FAULTS] + 1) & 0xFFFF
 
-    def reading(self) -> tuple[int, int, int, int, bool, bool]:
-        """Forward, backward, faults, partials, damped, faulty. In doubt a head is damped."""
+    def reading(self, build: "Callable[[int, int, int, int, bool, bool], bytes]") -> bytes:
+        """Gives `build` forward, backward, faults, partials, damped and faulty.
+
+        In doubt a head is damped. A tuple would be plainer, but costs 50 µs of each reply.
+        """
         tally = self._tally
-        return (
+        return build(
             tally[_FORWARD],
             tally[_BACKWARD],
             tally[_FAULTS],

@@ -10,6 +10,7 @@ from uctypes import addressof
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
     from rp2.asm_pio import *  # noqa: F403 (the assembler supplies these words itself)
 
@@ -23,6 +24,7 @@ _PIO1 = 4  # the number of its first state machine
 _PACER_HZ = 400_000
 _RING_BITS = 12
 _DMA_COUNT = 0x0FFFFFFF  # on the RP2350 the bits above select a mode
+_DMA_REARM_BELOW = _DMA_COUNT // 2
 _FILTER_CYCLES = 48  # eight samples of six cycles
 _UART_BUFFER_BYTES = 1024
 
@@ -78,8 +80,8 @@ class Capture:
         self.base = -addressof(memory) % self.size + number * self.size  # a ring must be aligned
         self._left = _DMA_COUNT  # the DMA's count as of the last sample taken
         frequency = _FILTER_CYCLES * 1_000_000 // filter_us
-        self._machine = rp2.StateMachine(number, _filter_edges, frequency, in_base=Pin(gpio_a))
-        self._dma = rp2.DMA()
+        self._machine = rp2.StateMachine(number, _filter_edges, freq=frequency, in_base=Pin(gpio_a))
+        self._dma: Any = rp2.DMA()  # the stubs lack its registers
         control = self._dma.pack_ctrl(
             size=0,
             inc_read=False,
@@ -87,25 +89,27 @@ class Capture:
             ring_sel=True,
             treq_sel=_PIO0_RX_REQUEST + number,
         )
+        start = addressof(memory) + self.base
         self._dma.config(
             read=_PIO0_RX_FIFO + 4 * number,
-            write=addressof(memory) + self.base,
+            write=start,
             count=_DMA_COUNT,
             ctrl=control,
             trigger=True,
         )
-        self._armed = (self._dma.write, _DMA_COUNT)
+        self._armed = (start, _DMA_COUNT)  # an address, and the count that went with it
         self._machine.active(1)
 
     def waiting(self) -> int:
-        return self._left - self._dma.count
+        count: int = self._dma.count
+        return self._left - count
 
     def take(self) -> int:
         """How many samples have come since the last call."""
-        count = self._dma.count
+        count: int = self._dma.count
         fresh = self._left - count
         self._left = count
-        if count < _DMA_COUNT // 2:
+        if count < _DMA_REARM_BELOW:
             self._rearm()
         return fresh
 
@@ -124,7 +128,7 @@ def start_captures(
 ) -> list[Capture]:
     """`on_many` is called while edges come thick and fast, so that no reply meets a backlog."""
     for number, gpio in enumerate(gpios_a):
-        pacer = rp2.StateMachine(_PIO1 + number, _count_pulses, _PACER_HZ, in_base=Pin(gpio))
+        pacer = rp2.StateMachine(_PIO1 + number, _count_pulses, freq=_PACER_HZ, in_base=Pin(gpio))
         pacer.irq(on_many)
         pacer.active(1)
     memory = bytearray((len(gpios_a) + 1) << _RING_BITS)
@@ -133,7 +137,7 @@ def start_captures(
 
 def stalled_captures() -> int:
     """Bit n: capture n has had to wait for its DMA since the last call."""
-    stalled = mem32[_PIO0_FDEBUG] & 0xF
+    stalled: int = mem32[_PIO0_FDEBUG] & 0xF
     if stalled:
         mem32[_PIO0_FDEBUG] = stalled
     return stalled
@@ -175,7 +179,7 @@ class Drivers:
     def __init__(self, gpios: list[int]) -> None:
         self._pins = [Pin(gpio, Pin.OUT, Pin.PULL_DOWN, value=0) for gpio in gpios]
         self._levels = 0
-        self._timer = machine.Timer()
+        self._timer = machine.Timer(-1)
         self._on_timer = self.all_off  # bound once, since binding allocates
 
     def set(self, levels: int) -> None:
@@ -192,7 +196,7 @@ class Drivers:
     def all_off(self, _timer: object = None) -> None:
         for pin in self._pins:
             pin.value(0)
-        self._levels = 0
+        self._levels = -1  # unknown, because the timer may have come in the middle of `set`
 
 
 class Rs485:

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
     from tuz_firmware.hardware import Capture
 
+_WORTH_READING = 48  # samples
+
 
 class _Head:
     def __init__(self, capture: "Capture") -> None:
@@ -23,8 +25,11 @@ class _Head:
         self._position = 0  # in the ring, of the next sample to read
 
     def read(self, stalled: int) -> None:
-        capture, counter = self._capture, self.counter
+        capture = self._capture
         fresh = capture.take()
+        if not fresh and not stalled:
+            return
+        counter = self.counter
         memory, base, size = capture.memory, capture.base, capture.size
         start = self._position
         end = start + fresh
@@ -49,20 +54,26 @@ class Heads:
     def __init__(self, captures: "list[Capture]", stalled: "Callable[[], int]") -> None:
         self._heads = [_Head(capture) for capture in captures]
         self._stalled = stalled
-        self._report = b""
 
-    def drain(self) -> None:
-        stalled = self._stalled()
+    def thin_out(self) -> bool:
+        """Reads the fullest ring only, in case a request is on its way. True if one was due."""
+        fullest, most = None, _WORTH_READING - 1
         for head in self._heads:
-            if head.waiting() or stalled & 1:
-                head.read(stalled & 1)
-                self._report = b""
-            stalled >>= 1
+            waiting = head.waiting()
+            if waiting > most:
+                fullest, most = head, waiting
+        if fullest is not None:
+            fullest.read(0)
+        return fullest is not None
 
     def report(self) -> bytes:
-        if not self._report:
-            for head in self._heads:
-                if not head.packed:
-                    head.packed = pack_head(*head.counter.reading())
-                self._report += head.packed
-        return self._report
+        """Up to this moment."""
+        stalled = self._stalled()
+        report = b""
+        for head in self._heads:
+            head.read(stalled & 1)
+            if not head.packed:
+                head.packed = head.counter.reading(pack_head)
+            report += head.packed
+            stalled >>= 1
+        return report

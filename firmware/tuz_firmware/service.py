@@ -4,7 +4,8 @@ It sleeps until a frame has come, a contact moves, a ring is filling up or a dea
 """
 
 import gc
-from time import ticks_diff, ticks_ms
+import time
+from time import ticks_diff
 
 from tuz_firmware import hardware
 from tuz_firmware.config import Config
@@ -15,7 +16,14 @@ from tuz_firmware.ports import Ports
 from tuz_protocol.board import pack_pins
 from tuz_protocol.gate import Gate
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 LONGEST_WAIT_MS = 250
+
+# The stubs make ticks opaque; the gate and the logic take them as the integers that they are.
+ticks_ms: "Callable[[], int]" = time.ticks_ms  # type: ignore[assignment]
 
 
 class Service:
@@ -57,32 +65,32 @@ class Service:
         now_ms = ticks_ms()
         answer_due = gate.receive(data, now_ms)
         wait_ms = self._inputs.update(self._contacts.closed(), now_ms, LONGEST_WAIT_MS)
-        wait_ms = self._drive(wait_ms)
-        self._heads.drain()
-        if port and answer_due:
-            pins = pack_pins(self._inputs.active, self._energised)
-            state = self._identity + pins + self._heads.report() + self._inputs.turns
-            port.write(gate.answer(state, now_ms))
-            # Now nobody is waiting. Garbage left to pile up would slow every allocation.
-            gc.collect()
-            return max(0, wait_ms - ticks_diff(ticks_ms(), now_ms))
-        return wait_ms
+        wait_ms = self._drive(wait_ms, bool(data))
+        if not (port and answer_due):
+            return 0 if self._heads.thin_out() else wait_ms
+        pins = pack_pins(self._inputs.active, self._energised)
+        state = self._identity + pins + self._heads.report() + self._inputs.turns
+        port.write(gate.answer(state, now_ms))
+        # Now nobody is waiting. Garbage left to pile up would slow every allocation.
+        gc.collect()
+        gate.prepare()
+        return max(0, wait_ms - ticks_diff(ticks_ms(), now_ms))
 
-    def _drive(self, wait_ms: int) -> int:
+    def _drive(self, wait_ms: int, maybe_renewed: bool) -> int:
         gate = self._gate
-        energised = self._energised = self._outputs.energised(gate.energise, self._inputs.active)
-        if energised:
+        levels = self._energised = self._outputs.energised(gate.energise, self._inputs.active)
+        if gate.energise:
             now_ms = ticks_ms()
             left_ms = gate.lease_left_ms(now_ms)
-            if left_ms <= 0:
-                self._drivers.set(0)
-                return 0
-            self._drivers.off_after(left_ms)
             wait_ms = min(wait_ms, left_ms)
-            if energised & gate.flash:
-                energised &= ~dark(gate.flash, now_ms)
+            if not left_ms:
+                levels = 0
+            elif maybe_renewed:
+                self._drivers.off_after(left_ms)
+            if levels & gate.flash:
+                levels &= ~dark(gate.flash, now_ms)
                 wait_ms = min(wait_ms, until_next_flash_ms(now_ms))
-        self._drivers.set(energised)
+        self._drivers.set(levels)
         return wait_ms
 
 

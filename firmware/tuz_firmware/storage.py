@@ -13,7 +13,8 @@ def read(path: str) -> bytes | None:
     try:
         size = min(os.stat(path)[6], _MAX_FILE_BYTES)
         with open(path, "rb") as file:
-            return file.read(size)
+            content: bytes = file.read(size)
+            return content
     except OSError:
         return None
 

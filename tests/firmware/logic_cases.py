@@ -23,7 +23,7 @@ def ticks_diff(later, earlier):
 def counted(samples):
     counter = Counter()
     counter.feed(samples, 0, len(samples))
-    return counter.reading()
+    return counter.reading(lambda *values: values)
 
 
 def words(letters, length):
@@ -95,7 +95,7 @@ def test_samples_may_come_in_any_portions():
     counter = Counter()
     for start in range(len(samples)):
         counter.feed(samples, start, start + 1)
-    assert counter.reading() == counted(samples) == (1, 1, 1, 0, False, False)
+    assert counter.reading(lambda *values: values) == counted(samples) == (1, 1, 1, 0, False, False)
 
 
 def test_totals_wrap_at_16_bits():
@@ -103,8 +103,8 @@ def test_totals_wrap_at_16_bits():
 
 
 class Ring:
-    def __init__(self):
-        self.memory, self.base, self.size = bytearray(b"\3" * 40), 8, 16
+    def __init__(self, size=16):
+        self.memory, self.base, self.size = bytearray(b"\3" * 80), 8, size
         self.written = self.taken = self.stalled = 0
         self.during_read = b""
         self.heads = Heads([self], lambda: self.stalled)
@@ -125,7 +125,6 @@ class Ring:
 
     def report_after(self, samples):
         self.write(samples)
-        self.heads.drain()
         return self.heads.report()
 
 
@@ -146,6 +145,15 @@ def test_a_ring_lapped_while_it_is_read_is_a_fault():
     ring = Ring()
     ring.during_read = FORTH * 3
     assert ring.report_after(b"\0" + FORTH)[4:6] == b"\1\0"
+
+
+def test_between_reports_the_fullest_ring_is_read_first():
+    rings = [Ring(64), Ring(64), Ring(64)]
+    heads = Heads(rings, lambda: 0)
+    for index, wheels in enumerate((12, 14, 11)):
+        rings[index].write(FORTH * wheels)
+    for due, waiting in ((True, [48, 0, 44]), (True, [0, 0, 44]), (False, [0, 0, 44])):
+        assert (heads.thin_out(), [ring.waiting() for ring in rings]) == (due, waiting)
 
 
 def test_a_stalled_fifo_is_a_fault():

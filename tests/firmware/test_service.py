@@ -21,6 +21,7 @@ from tests.firmware.plans import (
     make_desk,
     record,
 )
+from tuz_hil.emulator import firmware_files
 from tuz_protocol import wire
 
 MS = 1000
@@ -192,3 +193,23 @@ def test_nothing_is_written_to_flash_in_service():
     desk.poll(7)
     set_contacts(desk, (REQUEST, True), hold_us=5000 * MS)
     assert desk.board.files == before
+
+
+INTERRUPTED_SET = b"""
+from tuz_firmware.hardware import Drivers
+drivers = Drivers([3, 4])
+first = drivers._pins[0]
+def interrupted(level):
+    del first.value
+    drivers.all_off()
+first.value = interrupted
+drivers.set(3)
+drivers.set(0)
+"""
+
+
+def test_the_lease_timer_may_interrupt_the_setting_of_outputs():
+    desk = make_desk(files=firmware_files() | {"main.py": INTERRUPTED_SET})
+    changes = record(desk, 4)
+    desk.clock.run_for(500 * MS)
+    assert [level for _, level in changes] == [1, 0]
