@@ -54,6 +54,8 @@ def apply(records: dict[tuple[str, str], Any], edits: list[Edit]) -> None:
 
 def find_commit(database: sqlite3.Connection, clause: str, *values: int) -> CommitRow | None:
     row = database.execute(f"{SELECT_COMMITS} {clause} LIMIT 1", values).fetchone()
+    if row and list(map(type, row)) != list(map(type, CommitRow())):  # SQLite checks no types
+        raise sqlite3.DataError(f"state record {row[0]!r} cannot be read")
     return CommitRow(*row) if row else None
 
 
@@ -62,7 +64,7 @@ def last_commit(database: sqlite3.Connection) -> CommitRow | None:
 
 
 def records_after(database: sqlite3.Connection, path: Path, commit: CommitRow) -> Records:
-    if not isinstance(commit.base, int) or not 0 < commit.base <= commit.id:
+    if not 0 < commit.base <= commit.id:
         raise damaged(path, f"state record {commit.id} was altered")
     before = find_commit(database, "WHERE id = ?", commit.base - 1)
     previous = before.hash if before else FIRST_HASH

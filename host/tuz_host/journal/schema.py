@@ -90,6 +90,10 @@ def version_of(database: sqlite3.Connection, path: Path) -> int:
             f"{path}: this journal has format {version}, and this TuZ reads up to format "
             f"{len(MIGRATIONS)}. Install the newer TuZ again, or restore a backup from before it."
         )
+    for table in ("commits", "entries"):
+        key = database.execute("SELECT name, type FROM pragma_table_info(?) WHERE pk", (table,))
+        if key.fetchall() != [("id", "INTEGER")]:
+            raise damaged(path, f"its table of {table} is missing or spoilt")
     return int(version)
 
 

@@ -17,8 +17,9 @@ def distrusted(state: State, last_counter: int | None) -> State:
     mode = state.line.get(LINE, LineRecord())
     if last_counter is None:
         last_counter = (mode.counter // COUNTER_JUMP + 2) * COUNTER_JUMP
+    counter = max(mode.counter, last_counter)
     return State(
-        line={LINE: replace(mode, counter=max(mode.counter, last_counter))},
+        line={LINE: replace(mode, counter=counter, switched_out=frozenset())},
         sections={name: _forgotten(record) for name, record in state.sections.items()},
         magnets=state.magnets,
         locks=state.locks,

@@ -73,8 +73,6 @@ def _removed(one: str, many: str, first: int, last: int) -> str:
 
 def _last_entries(database: sqlite3.Connection, head: CommitRow) -> Iterator[str]:
     (last,) = database.execute("SELECT coalesce(max(id), 0) FROM entries").fetchone()
-    if not isinstance(head.last_entry, int):
-        return  # the chain of commits reports it
     if last < head.last_entry:
         yield _removed("Entry", "Entries", last + 1, head.last_entry)
     elif last > head.last_entry:
@@ -107,7 +105,7 @@ def _tail(
 
 
 def _seal_of(commit: CommitRow) -> str:
-    return f"{commit.id}-{commit.hash.hex()[:20] if isinstance(commit.hash, bytes) else ''}"
+    return f"{commit.id}-{commit.hash.hex()[:20]}"
 
 
 def _against_seal(database: sqlite3.Connection, seal: str) -> Iterator[str]:

@@ -125,6 +125,7 @@ def test_back_up_read_the_copy_and_restore_it(book, tuz, box, tmp_path):
     (copy,) = tmp_path.glob("journal-*.sqlite")
     assert status == 0
     assert text == f"Wrote {copy}\n{book('verify', 'garden')[1]}"
+    copy = copy.rename(tmp_path / "Sicherung Mai.bak")
     assert tuz("book", copy) == book("garden")
     box.stop()
     box.sql("UPDATE entries SET who = 'dispatcher2' WHERE id = 5")

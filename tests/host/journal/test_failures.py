@@ -123,6 +123,8 @@ def test_a_file_changed_under_the_host_halts_it_for_good(granted, mishap):
         "DELETE FROM commits",
         "DELETE FROM entries WHERE id = (SELECT max(id) FROM entries)",
         "DROP TABLE commits",
+        "PRAGMA writable_schema = ON;"
+        "UPDATE sqlite_master SET sql = replace(sql, 'PRIMARY KEY', '')",
         "PRAGMA application_id = 7",
         "PRAGMA user_version = 0",
     ],

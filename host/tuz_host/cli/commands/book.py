@@ -2,6 +2,7 @@
 
 import json
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from tuz_host.journal.verify import Verdict
 
 DEFAULT_LAST = 50
+_SQLITE_HEADER = b"SQLite format 3"
 
 Source = Annotated[
     str, typer.Argument(metavar="LINE", help="A line file, an example, or a backup of a journal.")
@@ -31,9 +33,16 @@ def _journal_of(line: str, state: Path | None) -> Path:
     """The line file is not read: the books must open even when it is broken."""
     from tuz_host.runtime.site import state_folder
 
-    if Path(line).is_file() and Path(line).suffix.lower() != ".toml":
-        return Path(line)
+    path = Path(line)
+    if path.suffix.lower() == ".sqlite" or _is_database(path):
+        return path
     return state_folder(line, state) / "journal.sqlite"
+
+
+def _is_database(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(len(_SQLITE_HEADER)) == _SQLITE_HEADER
+    return False
 
 
 def list_entries(
