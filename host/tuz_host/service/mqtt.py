@@ -9,6 +9,7 @@ import hashlib
 import json
 import logging
 import os
+import ssl
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -41,7 +42,7 @@ _log = logging.getLogger(__name__)
 class _Topic:
     """One topic, its connection, and the payload that the broker publishes when that ends."""
 
-    def __init__(self, broker: Broker, name: str, will: str) -> None:
+    def __init__(self, broker: Broker, tls: ssl.SSLContext | None, name: str, will: str) -> None:
         self.refusal = ""
         self._broker = broker
         self._name = name
@@ -58,8 +59,8 @@ class _Topic:
         self._client.will_set(name, will, qos=1, retain=True)
         if broker.user:
             self._client.username_pw_set(broker.user, os.environ.get(PASSWORD_VARIABLE))
-        if broker.tls:
-            self._client.tls_set()
+        if tls:
+            self._client.tls_set_context(tls)
 
     @property
     def open(self) -> bool:
@@ -101,12 +102,13 @@ class _Publisher:
     def __init__(self, engine: Engine, broker: Broker) -> None:
         self._engine = engine
         self._broker = broker
+        tls = ssl.create_default_context() if broker.tls else None
         self._sensors = {
-            section: _Topic(broker, topic, NOT_CLEAR)
+            section: _Topic(broker, tls, topic, NOT_CLEAR)
             for section, topic in broker.sensor_topics(engine.plan.sections).items()
         }
         dead = _summary(dict.fromkeys(engine.plan.sections, SectionState.UNKNOWN))
-        self._summary = _Topic(broker, broker.state_topic, dead)
+        self._summary = _Topic(broker, tls, broker.state_topic, dead)
         self._topics = [self._summary, *self._sensors.values()]
         self._retry_s = 0.0
         self._problem = ""

@@ -15,7 +15,7 @@ from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
 from tests.host.journal.box import NORD
-from tests.host.service.waiting import wait_for
+from tests.host.runtime import running
 from tuz_host.errors import InputError
 from tuz_host.service import mqtt
 from tuz_host.service.broker import Broker, parse_broker
@@ -27,11 +27,19 @@ CAUGHT_UP = "listener/caught-up"  # comes back after the retained messages
 AT_REST, NONE_CLEAR = ["ACTIVE", "INACTIVE", "INACTIVE"], ["ACTIVE"] * 3
 
 
+def wait_for(condition):
+    running.wait_for(condition, "the broker")
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
 class Mosquitto:
     def __init__(self, folder):
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            self.port = probe.getsockname()[1]
+        self.port = free_port()
         self.url, self.folder, self.process = f"mqtt://127.0.0.1:{self.port}", folder, None
 
     def start(self, settings="allow_anonymous true"):
@@ -173,6 +181,22 @@ def test_a_password_comes_from_the_environment(box, broker, monkeypatch, caplog)
         wait_for(lambda: "Not authorized" in caplog.text)
     monkeypatch.setenv("TUZ_MQTT_PASSWORD", "right")
     with broker.listener("tuz", "right") as heard, publish_mqtt(box.engine, url):
+        await_sensors(heard, AT_REST)
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="openssl is not installed")
+def test_tls_needs_a_certificate_that_the_system_trusts(box, broker, monkeypatch, caplog):
+    key, certificate, port = broker.folder / "key.pem", broker.folder / "cert.pem", free_port()
+    request = "openssl req -x509 -newkey ed25519 -nodes -subj /CN=t -addext subjectAltName=IP:"
+    files = ["-keyout", key, "-out", certificate]
+    subprocess.run([*f"{request}127.0.0.1".split(), *files], check=True, capture_output=True)
+    broker.start(
+        f"allow_anonymous true\nlistener {port} 127.0.0.1\ncertfile {certificate}\nkeyfile {key}"
+    )
+    with publish_mqtt(box.engine, f"mqtts://127.0.0.1:{port}"):
+        wait_for(lambda: "certificate verify failed" in caplog.text)
+    monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+    with broker.listener() as heard, publish_mqtt(box.engine, f"mqtts://127.0.0.1:{port}"):
         await_sensors(heard, AT_REST)
 
 
