@@ -115,6 +115,8 @@ def _ask_until_understood(layout: Layout, section: SectionLayout) -> Standing | 
 
 def _ask_one(layout: Layout, section: SectionLayout) -> Standing | None:
     answer = asking.ask("  Type clear, the number of axles standing there, or skip:").casefold()
+    if not answer:
+        raise InputError("Nothing is taken for granted here.")
     if answer == "skip":
         return None
     axles = 0 if answer in ("clear", "frei") else counted.parse_axles(answer)

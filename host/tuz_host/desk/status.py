@@ -54,7 +54,7 @@ def show_status(client: Client, frame: Frame) -> None:
         show("Next: tuz commission", bold=True)
     if picture.faults:
         worst = min((fault.fault_class for fault in picture.faults), key=list(FaultClass).index)
-        text = f"Faults: {len(picture.faults)}, the worst of class {worst}. See tuz faults."
+        text = f"Faults: {len(picture.faults)} (gravest: {worst}). See tuz faults."
         show(text, _CLASS_COLOURS.get(worst), bold=True)
     else:
         show("No faults.")
