@@ -9,6 +9,7 @@ from tuz_hil.emulator import wheel_edges
 WHERE = "official MicroPython on the emulated RP2040, in its time"
 WHEELS = 250
 PHASES = 8
+PACED_WHEELS = 32  # after so many the firmware reads its rings unasked
 
 # One head by pin interrupts and nothing else to do. GPIO 6 asks for the total and clears it.
 PIN_INTERRUPTS = """
@@ -86,20 +87,23 @@ def _replying(rs485: bool) -> Iterator[Figure]:
     bench = CountingBench(rs485)
     loads = {
         "no wheels": (0, 0),
-        "450 km/h on 4 heads": (24, EDGE_AT_450_KMH_US),
-        "edges 25 µs apart on 4 heads": (WHEELS // 2, 25),
+        "450 km/h on 4 heads": (PACED_WHEELS, EDGE_AT_450_KMH_US),
+        "edges 25 µs apart on 4 heads": (3 * PACED_WHEELS, 25),
     }
     for load, (wheels, edge_us) in loads.items():
         bench.replies_us.clear()
         for phase in range(PHASES):
-            end_us = bench.roll(wheels, edge_us)
-            bench.clock.run_for(phase * 64 * edge_us // PHASES + 200 * phase)
-            bench.poll_until(end_us)
+            # The worst moment to ask is when the board has just begun to read its rings.
+            asked_us = 4 * PACED_WHEELS * edge_us + 300 * (phase - 2) - round(bench.request_us)
+            end_us = bench.roll(wheels, edge_us, delay_us=5000)
+            bench.clock.run_for(5000 + asked_us if wheels else 100 * phase)
+            bench.poll()
+            bench.clock.run_until(end_us + 3000)
         yield Figure(
             name=f"Request to reply, {'RS-485' if rs485 else 'USB'}, {load}",
             value=max(bench.replies_us) / 1000,
             unit="ms",
-            method=f"worst of {len(bench.replies_us)} polls, 7 ms after a reply; {WHERE}",
+            method=f"worst of {PHASES} phases around the worst moment; {WHERE}",
             at_most=5,
         )
 

@@ -27,6 +27,7 @@ _DMA_COUNT = 0x0FFFFFFF  # on the RP2350 the bits above select a mode
 _DMA_REARM_BELOW = _DMA_COUNT // 2
 _FILTER_CYCLES = 48  # eight samples of six cycles
 _UART_BUFFER_BYTES = 1024
+_ONE_SHOT = machine.Timer.ONE_SHOT
 
 reset = machine.reset
 unique_id = machine.unique_id
@@ -62,8 +63,8 @@ def _filter_edges() -> None:
 
 @rp2.asm_pio()
 def _count_pulses() -> None:
-    """Interrupts after every 16 pulses. The delays keep noise from raising a storm."""
-    set(x, 15)
+    """Interrupts after every 32 pulses. The delays keep noise from raising a storm."""
+    set(x, 31)
     label("pulse")
     wait(1, pin, 0).delay(15)
     wait(0, pin, 0).delay(15)
@@ -191,7 +192,7 @@ class Drivers:
 
     def off_after(self, delay_ms: int) -> None:
         """Replaces the last such order. It is carried out even while the main loop is held up."""
-        self._timer.init(mode=machine.Timer.ONE_SHOT, period=delay_ms, callback=self._on_timer)
+        self._timer.init(mode=_ONE_SHOT, period=delay_ms, callback=self._on_timer)
 
     def all_off(self, _timer: object = None) -> None:
         for pin in self._pins:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
     from tuz_firmware.hardware import Capture
 
-_WORTH_READING = 48  # samples
+_WORTH_READING = 100  # samples; the capture calls at every 128
 
 
 class _Head:

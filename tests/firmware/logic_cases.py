@@ -104,7 +104,7 @@ def test_totals_wrap_at_16_bits():
 
 class Ring:
     def __init__(self, size=16):
-        self.memory, self.base, self.size = bytearray(b"\3" * 80), 8, size
+        self.memory, self.base, self.size = bytearray(b"\3" * 144), 8, size
         self.written = self.taken = self.stalled = 0
         self.during_read = b""
         self.heads = Heads([self], lambda: self.stalled)
@@ -148,11 +148,11 @@ def test_a_ring_lapped_while_it_is_read_is_a_fault():
 
 
 def test_between_reports_the_fullest_ring_is_read_first():
-    rings = [Ring(64), Ring(64), Ring(64)]
+    rings = [Ring(128), Ring(128), Ring(128)]
     heads = Heads(rings, lambda: 0)
-    for index, wheels in enumerate((12, 14, 11)):
+    for index, wheels in enumerate((25, 27, 24)):
         rings[index].write(FORTH * wheels)
-    for due, waiting in ((True, [48, 0, 44]), (True, [0, 0, 44]), (False, [0, 0, 44])):
+    for due, waiting in ((True, [100, 0, 96]), (True, [0, 0, 96]), (False, [0, 0, 96])):
         assert (heads.thin_out(), [ring.waiting() for ring in rings]) == (due, waiting)
 
 

@@ -59,13 +59,13 @@ class CountingBench:
         self.clock = ChipClock()
         self.chip = Chip(self.clock, files)
         self.line = usb = ChipLine.usb(self.clock, self.chip)
-        self._request_us = 0.0  # how long a request takes to arrive
+        self.request_us = 0.0  # how long a request takes to arrive
         self._byte_us = 0.0
         if rs485:
             self.line = ChipLine(self.clock, _RS485.baud)
             self.line.attach(self.chip, _RS485)
             self._byte_us = wire_ms(1, _RS485.baud) * 1000
-            self._request_us = frame_bytes(wire.COMMAND_BYTES) * self._byte_us
+            self.request_us = frame_bytes(wire.COMMAND_BYTES) * self._byte_us
         self.replies_us: list[float] = []  # from a request's last bit to its reply's first
         self._asked_us: float | None = None
         self._printed = b""
@@ -112,7 +112,7 @@ class CountingBench:
 
     def _time_reply(self, _data: bytes, from_host: bool) -> None:
         if from_host:
-            self._asked_us = self.clock.now_us + self._request_us
+            self._asked_us = self.clock.now_us + self.request_us
         elif self._asked_us is not None:
             self.replies_us.append(self.clock.now_us - self._byte_us - self._asked_us)
             self._asked_us = None
