@@ -166,8 +166,7 @@ class SerialLine:
             end = tap.end
             if end is None or tap is sender:
                 continue
-            foreign = addressee is not None and tap.address not in (addressee, None)
-            if foreign and not end.received:
+            if addressee is not None and tap.address not in (addressee, None) and not end.received:
                 continue
             if tap.cut:
                 self.struck["cut"] += 1

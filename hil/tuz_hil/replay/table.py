@@ -101,7 +101,7 @@ def _labels(
         if sum(map(bool, cells)) >= 2 and not _is_comment(line):
             labels = cells
     commented = _commented_names(preamble)
-    if commented and (not labels or "logic" in labels):
+    if commented and (not labels or "logic" in map(fold, labels)):
         timed = _TIME_LABEL.fullmatch(fold(labels[0])) if labels else len(row) > len(commented)
         labels = ["time", *commented] if timed else commented
     if not labels:

@@ -91,3 +91,10 @@ def test_tuz_emulate_serves_a_line_and_takes_commands(tmp_path):
             assert emulator.wait(60) == 0
         finally:
             emulator.kill()
+
+
+def test_the_example_in_the_manual_runs():
+    manual = (Path(__file__).parents[3] / "docs/emulator.md").read_text(encoding="utf-8")
+    names = {}
+    exec(manual.partition("```python")[2].partition("```")[0], names)
+    assert names["desk"].board.running
