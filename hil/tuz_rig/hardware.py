@@ -3,8 +3,8 @@
 # ruff: noqa: F405
 
 import struct
+import time
 from array import array
-from time import ticks_us
 
 import rp2
 from machine import Pin, mem32
@@ -14,6 +14,7 @@ from tuz_rig import wire
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
     from rp2.asm_pio import *  # noqa: F403 (the assembler supplies these words itself)
 
@@ -23,6 +24,8 @@ _PIO0_TX_FIFO = 0x50200010
 _PIO0_TX_REQUEST = 0
 _PIO_HZ = 5_000_000  # divides the clocks of RP2040 and RP2350 without remainder
 _RING_EDGES = 1024
+
+ticks_us: "Callable[[], Any]" = time.ticks_us  # the stubs hide that ticks are integers
 
 
 def _play_steps() -> None:
@@ -39,23 +42,25 @@ def _play_steps() -> None:
 
 
 def levels() -> int:
-    return mem32[_GPIO_IN] & _GPIO_MASK
+    pins: int = mem32[_GPIO_IN]
+    return pins & _GPIO_MASK
 
 
 class Player:
     def __init__(self) -> None:
         self._steps = bytearray(4 * wire.MAX_STEPS)
         self._dma = rp2.DMA()
-        self._programs: dict[int, Callable[..., object]] = {}  # each takes room in the PIO for good
+        self._programs: dict[int, Any] = {}  # each takes room in the PIO for good
 
     def set_up(self, first_gpio: int, count: int) -> None:
         if count not in self._programs:
-            self._programs[count] = rp2.asm_pio(
-                out_init=(rp2.PIO.OUT_LOW,) * count, out_shiftdir=rp2.PIO.SHIFT_RIGHT
-            )(_play_steps)
+            low = [rp2.PIO.OUT_LOW] * count
+            self._programs[count] = rp2.asm_pio(out_init=low, out_shiftdir=rp2.PIO.SHIFT_RIGHT)(
+                _play_steps
+            )
         self._dma.active(0)
         program = self._programs[count]
-        rp2.StateMachine(0, program, _PIO_HZ, out_base=Pin(first_gpio)).active(1)
+        rp2.StateMachine(0, program, freq=_PIO_HZ, out_base=Pin(first_gpio)).active(1)
 
     def load(self, index: int, steps: bytes) -> None:
         end = 4 * index + len(steps)
@@ -70,7 +75,7 @@ class Player:
             raise ValueError("busy or too long")
         control = dma.pack_ctrl(size=2, inc_write=False, treq_sel=_PIO0_TX_REQUEST)
         dma.config(read=self._steps, write=_PIO0_TX_FIFO, count=count, ctrl=control)
-        started_us = ticks_us()
+        started_us: int = ticks_us()
         dma.active(1)
         return started_us
 
@@ -114,7 +119,7 @@ class Recorder:
         self._feedback.value(Pin(self._relay_gpio).value() if honest else mode == wire.WELDED)
 
     def take(self) -> bytes:
-        taken = []
+        taken: list[bytes] = []
         while self._read != self._written and len(taken) < wire.EDGES_PER_REPLY:
             taken.append(struct.pack(wire.EDGE, self._times[self._read], self._edges[self._read]))
             self._read = (self._read + 1) % _RING_EDGES

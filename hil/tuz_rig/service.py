@@ -5,7 +5,7 @@ It has no watchdog and leaves Ctrl-C alone, so that an update can always reach i
 
 import struct
 import sys
-from time import sleep_ms, sleep_us, ticks_us
+from time import sleep_ms, sleep_us
 
 from tuz_protocol.board import Reader, frame
 from tuz_protocol.wire import END, MAX_TEXT_BYTES
@@ -25,7 +25,7 @@ class Rig:
             try:
                 status, now_us = wire.DONE, self._obey(kind, packet[3:])
             except (ValueError, IndexError):
-                status, now_us = wire.REFUSED, ticks_us()
+                status, now_us = wire.REFUSED, 0
         if recorder.lost and status == wire.DONE and kind != wire.HELLO:
             status, recorder.lost = wire.EDGES_LOST, False
         start = (wire.VERSION, kind | wire.FROM_RIG, packet[2], status, now_us, hardware.levels())
@@ -58,7 +58,8 @@ class Rig:
             self._set_up(arguments)
         elif kind != wire.HELLO:
             raise ValueError("unknown request")
-        return ticks_us()
+        now_us: int = hardware.ticks_us()
+        return now_us
 
     def _set_up(self, arguments: bytes) -> None:
         first, count, relay, feedback = arguments[:4]

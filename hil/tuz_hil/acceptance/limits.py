@@ -16,3 +16,8 @@ def command_ms(bench: Bench) -> float:
     uart = bench.plan.uart
     on_wire_ms = timing.wire_ms(timing.frame_bytes(wire.COMMAND_BYTES), uart.baud) if uart else 0
     return on_wire_ms + REACTION_MS + bench.harness.transit_ms
+
+
+def contact_ms(bench: Bench) -> float:
+    """From a contact to the output that needs it: the board notices, debounces and acts."""
+    return bench.plan.debounce_ms + 2 * REACTION_MS

@@ -83,7 +83,7 @@ def test_restart_is_noticed_and_the_last_boot_cannot_be_replayed(bench: Bench) -
 def _restart_unheard(bench: Bench) -> None:
     with bench.silence():
         bench.restart()
-        bench.expect("the board starts", bench.pins(BOOT_MS) is not None, True)
+        bench.expect("up again before it hears a command", bench.pins(BOOT_MS) is not None, True)
 
 
 @pytest.mark.tuz_needs("files")

@@ -49,8 +49,8 @@ def test_kennlicht_drops_without_the_host(bench: Bench, lost: str) -> None:
         opened_us = bench.close_contacts(*{"points", "lock"} - {lost})
         bench.until(lambda: not bench.level("kennlicht"), "Kennlicht out")
         out_us = bench.edges("kennlicht", opened_us)[0].t_us
-        limit_ms = bench.plan.debounce_ms + 2 * limits.REACTION_MS  # to notice, and to act
-        bench.expect_time("contact to Kennlicht out", out_us - opened_us, at_most_ms=limit_ms)
+        limit_ms = limits.contact_ms(bench)
+        bench.expect_time(f"{lost} open to Kennlicht out", out_us - opened_us, at_most_ms=limit_ms)
         relay_too = any(edge.t_us <= out_us for edge in bench.edges("relay", opened_us))
         bench.expect("the relay dropped with it", relay_too, False)
     bench.report()

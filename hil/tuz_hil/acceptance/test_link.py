@@ -12,12 +12,7 @@ from tuz_host.supervisor.events import Drive
 from tuz_protocol import timing, wire
 
 _EXCHANGE_MS = 30
-_UNREAD_POLLS = 12  # their answers are more than the board's USB buffer holds
-
-
-def _fresh_command(bench: Bench) -> bytes:
-    """Within `silence`: the frame that would switch the relay on."""
-    return bench.host.session.poll({"relay": Drive.ON}, bench.host.now_ms())
+_UNREAD_POLLS = 10  # their answers are more than the board's USB buffer holds
 
 
 def test_replayed_command_switches_nothing_on(bench: Bench) -> None:
@@ -52,7 +47,7 @@ def test_corrupted_and_forged_commands_are_not_obeyed(bench: Bench) -> None:
     """A valid command is sent damaged in several ways, and then whole, which must work."""
     bench.report()
     with bench.silence():
-        whole = _fresh_command(bench)
+        whole = bench.host.session.poll({"relay": Drive.ON}, bench.host.now_ms())
         places = range(1, len(whole) - 1, 9)
         damaged = [
             whole[:at] + (b"B" if whole[at] == ord("A") else b"A") + whole[at + 1 :]
@@ -102,19 +97,25 @@ def test_rs485_driver_is_on_only_for_the_answer(bench: Bench) -> None:
 
 @pytest.mark.tuz_needs("backpressure")
 def test_host_that_stops_reading(bench: Bench) -> None:
-    """It polls on, and the board's answers have nowhere to go. The lease must end on time."""
-    lease_ms = bench.plan.lease_ms
-    bench.energise("relay")
+    """It polls on, and the answers have nowhere to go. The board must not wait for them to."""
+    lease_ms, host = bench.plan.lease_ms, bench.host
+    bench.close_contacts("points", "lock")
+    bench.energise("relay", "kennlicht")
     bench.report()
     with bench.silence(), bench.not_reading():
         since_us = bench.now_us
         for _ in range(_UNREAD_POLLS):
-            bench.host.send(_fresh_command(bench))
-            bench.wait(10)
+            host.send(host.session.poll(host.drives(bench.plan.name), host.now_ms()))
+            bench.wait(15)
+        opened_us = bench.close_contacts("lock")
         bench.until(lambda: not bench.level("relay"), "relay off", 3 * lease_ms)
-        taken_us = bench.edges("relay")[-1].t_us - since_us
         bench.expect_time(
-            "last reading to drop-out", taken_us, at_most_ms=lease_ms + limits.CLOCK_MS
+            "unread: points open to Kennlicht out",
+            bench.edges("kennlicht")[-1].t_us - opened_us,
+            at_least_ms=bench.plan.debounce_ms - limits.CLOCK_MS,
+            at_most_ms=limits.contact_ms(bench),
         )
+        taken_us = bench.edges("relay")[-1].t_us - since_us
+        bench.expect_time("unread: last reading to drop-out", taken_us, at_most_ms=lease_ms)
         bench.wait(1.2 * limits.WATCHDOG_MS - taken_us / 1000)  # a blocked write would restart it
     bench.until(lambda: bench.level("relay"), "relay on again once the host reads")

@@ -68,7 +68,7 @@ def test_time_from_silence_to_drop_out(bench: Bench) -> None:
     bench.expect_time("last command to drop-out", dropped_us - last.t_us, at_most_ms=lease_ms)
     unsure_ms = (before.by_us - before.t_us) / 1000
     bench.expect_time(
-        "lease",
+        "command before it to drop-out (the lease)",
         dropped_us - before.t_us,
         at_least_ms=lease_ms - limits.CLOCK_MS,
         at_most_ms=lease_ms + limits.command_ms(bench) + limits.CLOCK_MS + unsure_ms,

@@ -83,7 +83,8 @@ def _marks(
     if not metafunc.definition.get_closest_marker("timeout"):
         soaks = metafunc.definition.get_closest_marker("tuz_soak") is not None
         scale = 1 + soaks * metafunc.config.getoption("tuz_soak") / 10
-        yield pytest.mark.timeout(TIMEOUT_S[choice.kind] * scale)
+        lock_s = metafunc.config.getoption("tuz_lock_wait")
+        yield pytest.mark.timeout(TIMEOUT_S[choice.kind] * scale + lock_s)
     if missing := sorted(needs - choice.capabilities):
         yield pytest.mark.skip(reason=f"needs {' and '.join(CAPABILITIES[m] for m in missing)}")
     if choice.kind == "chip":

@@ -91,7 +91,7 @@ def _failures(results: list[Result]) -> Iterator[str]:
     if results:
         yield "<h2>Failures</h2><table>"
         for result in results:
-            link = f' <a href="{escape(result.vcd)}">All pins (VCD)</a>' if result.vcd else ""
+            link = f'<br><a href="{escape(result.vcd)}">All pins (VCD)</a>' if result.vcd else ""
             yield (
                 f"<tr><td>{escape(result.title)}<small>{escape(result.bench)}</small>"
                 f'<td><span class="failed">{escape(result.remark)}</span>{link}'

@@ -18,10 +18,14 @@ class VirtualBench(StrEnum):
     CHIP = "chip"
 
 
+_MAX_S = 10_000_000
 _RIG_HELP = "A rig file, or an example: emulated, emulated-usb, lab."
 Rig = Annotated[str, typer.Argument(metavar="RIG", help=_RIG_HELP)]
 LockWait = Annotated[
-    float, typer.Option(metavar="SECONDS", min=0, help="Wait so long for a rig that is in use.")
+    float,
+    typer.Option(
+        metavar="SECONDS", min=0, max=_MAX_S, help="Wait so long for a rig that is in use."
+    ),
 ]
 Defect = Annotated[
     str | None,
@@ -98,7 +102,7 @@ def image(
 
 
 def flash(rig: Rig, defect: Defect = None, lock_wait: LockWait = 0) -> None:
-    """Put this installation's firmware on the rig and on the board under test, over USB."""
+    """Update the rig and the board under test over USB."""
     from tuz_hil.rig.file import load_rig, require_hardware
     from tuz_hil.rig.install import install_both
     from tuz_hil.rig.opening import locked
@@ -128,7 +132,9 @@ def test(
         list[VirtualBench] | None, typer.Option(help="A bench without hardware. Repeatable.")
     ] = None,
     reports: Annotated[Path, typer.Option(metavar="DIR")] = Path("reports"),
-    soak: Annotated[float, typer.Option(metavar="SECONDS", min=0, help="Length of the soak.")] = 10,
+    soak: Annotated[
+        float, typer.Option(metavar="SECONDS", min=0, max=_MAX_S, help="Length of the soak.")
+    ] = 10,
     update: Annotated[
         bool, typer.Option("--flash", help="First update both boards, under the same lock.")
     ] = False,
@@ -138,7 +144,7 @@ def test(
     defect: Defect = None,
     lock_wait: LockWait = 0,
 ) -> None:
-    """Run the acceptance suite, and write JUnit XML, a report and a VCD for each failure."""
+    """Run the acceptance suite and write its reports."""
     from tuz_hil.acceptance.run import run_suite
     from tuz_hil.bench.broken import DEFECTS
     from tuz_hil.rig.file import load_rig

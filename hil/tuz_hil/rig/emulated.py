@@ -26,7 +26,7 @@ from tuz_host.line.wiring import PortPlan
 from tuz_protocol.wire import END
 from tuz_rig.wire import TICKS_PERIOD_US
 
-_RIG_REPLY_US = 300
+_RIG_REPLY_US = 1300  # as the shortest request takes on the emulated chip
 _RIG_TICKS_START_MS = TICKS_PERIOD_US // 1000 - 3000  # so that every run sees them wrap
 _REQUEST_US = 100_000  # longer than any request takes
 _REAL_STEP_S = 0.002

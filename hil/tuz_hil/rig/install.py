@@ -10,12 +10,13 @@ from tuz_hil.bench.firmware import KEY, files_under_test, rig_files
 from tuz_hil.bench.layout import Layout
 from tuz_hil.rig.file import USB_BAUD, RigFile
 from tuz_host.errors import InputError, TuzError
+from tuz_host.line.board_config import KEY_FILE
 from tuz_host.link import causes
 from tuz_host.link.client import BoardRefused, SerialLike, enter_maintenance
 from tuz_host.link.ports import PORT_ERRORS, PortError, open_port
 from tuz_host.provision import update
 from tuz_host.provision.bundle import Bundle, precompile
-from tuz_host.provision.firmware import BOOT_COUNT_FILE, KEY_FILE
+from tuz_host.provision.firmware import BOOT_COUNT_FILE
 from tuz_host.provision.repl import Clock, ReplFiles, ReplLost, finds_prompt
 
 RESTART_WAIT_S = 15.0

@@ -10,6 +10,7 @@ from pathlib import Path
 import filelock
 
 from tuz_hil.bench.bench import Bench
+from tuz_hil.bench.checks import BoardFailed
 from tuz_hil.bench.harness import BenchStopped
 from tuz_hil.rig.driver import RigDriver
 from tuz_hil.rig.file import USB_BAUD, RigFile
@@ -78,10 +79,10 @@ def checked_bench(
         bench = Bench(harness)
         try:
             faults = wiring_faults(bench, rig)
-        except BenchStopped as stop:
+        except (BenchStopped, BoardFailed) as stop:
             if harness.port.problem:
                 raise BenchStopped(f"The board cannot be reached: {harness.port.problem}") from None
-            raise stop from None
+            raise BenchStopped(f"The wires could not be tested. {stop}") from None
         if faults:
             listed = "".join(f"\n  {fault}" for fault in faults)
             raise BenchStopped(f"The wires are not as {rig.name} says:{listed}")

@@ -45,7 +45,8 @@ def wiring_sheet(rig: RigFile) -> str:
 </style>
 <body><section>
 <h1>Rig wiring: {escape(rig.name)}</h1>
-<p>Both boards seen from above. Join the pins that carry the same name.</p>
+<p>Both boards seen from above. Join pins of the same name <b>through the part that the list of
+wires gives</b>, never directly.</p>
 <h2>Rig: {escape(f"{rig.rig_profile.title}, {rig.rig_url}")}</h2>
 {picture(rig.rig_profile, list(at_rig.values()))}
 <h2>Board under test: {escape(f"{layout.profile.title}, {rig.board_url}")}</h2>
@@ -73,7 +74,8 @@ def _terminal(profile: Profile, signal: str, label: str) -> Terminal:
         kind = Kind.SERVICE
     else:
         kind = Kind.INPUT
-    return Terminal(profile.header.index(label) + 1, -1, kind, signal, "")
+    name = f"{signal}, by MOSFET" if signal in BOARD_PIN_OF else signal
+    return Terminal(profile.header.index(label) + 1, -1, kind, name, "")
 
 
 def _through(signal: str) -> str:
