@@ -115,32 +115,32 @@ def test_a_stalled_or_halted_supervisor_reads_as_not_clear(box, broker):
         await_sensors(heard, NONE_CLEAR)
 
 
-HOST = """
-import pathlib, sys
-from tests.host.journal.box import Box
-from tuz_host.service.mqtt import publish_mqtt
-box = Box(pathlib.Path(sys.argv[1])).commission({"Nord track 1": 4})
-with publish_mqtt(box.engine, sys.argv[2]):
-    sys.stdin.read()
-"""
-
-
+@pytest.mark.skipif(sys.platform != "linux", reason="needs ptys, signals and abstract sockets")
 @pytest.mark.parametrize("fate", ["killed", pytest.param("frozen", marks=pytest.mark.slow)])
-def test_every_sensor_of_a_dead_host_reads_as_not_clear(broker, tmp_path, pytestconfig, fate):
+def test_the_real_host_serves_all_three_and_reads_as_not_clear_once_dead(broker, tmp_path, fate):
     """A frozen process closes no connection, like a host without power."""
     broker.start()
-    words = [sys.executable, "-c", HOST, tmp_path / "state", broker.url]
+    metrics_port, address = free_port(), f"tuz-test-{broker.port}"
     with (
         broker.listener() as heard,
-        subprocess.Popen(words, stdin=subprocess.PIPE, cwd=pytestconfig.rootpath) as host,
+        running.installation(tmp_path) as site,
+        socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd,
     ):
-        try:
-            await_sensors(heard, AT_REST)
-            host.send_signal(signal.SIGKILL if fate == "killed" else signal.SIGSTOP)
-            await_sensors(heard, NONE_CLEAR)
-            wait_for(lambda: "clear" not in heard["tuz/state"])
-        finally:
-            host.kill()
+        systemd.bind(f"\0{address}")
+        systemd.settimeout(60)
+        site.live.call(site.railway.place, "A", "Nord", "Süd")
+        environment = {**os.environ, "NOTIFY_SOCKET": f"@{address}"}
+        site.start(f"--mqtt={broker.url}", f"--metrics={metrics_port}", env=environment)
+        assert systemd.recv(999) == b"READY=1"
+        assert all(systemd.recv(999).startswith(b"WATCHDOG=1") for _ in range(2))
+        await_sensors(heard, NONE_CLEAR)
+        site.commission()
+        await_sensors(heard, AT_REST)
+        metrics = site.http.get(f"http://127.0.0.1:{metrics_port}/metrics").text
+        assert 'tuz_section_axles{section="Nord track 1"} 4.0' in metrics
+        site.process.send_signal(signal.SIGKILL if fate == "killed" else signal.SIGSTOP)
+        await_sensors(heard, NONE_CLEAR)
+        wait_for(lambda: "clear" not in heard["tuz/state"])
     with broker.listener() as heard_later:
         await_sensors(heard_later, NONE_CLEAR)
 
