@@ -65,7 +65,7 @@ def test_sheet_gives_header_pins_and_keeps_text_as_text(tmp_path):
     rig = edited(tmp_path, "lamp = { rig = 17, board = 17", "lamp = { rig = 26, board = 21")
     assert "<td>31 (GP26)<td>←<td>27 (GP21)" in wiring_sheet(rig)
     assert "<td>25 (GP19)<td>→<td>37 (3V3_EN)" in wiring_sheet(rig)
-    assert "<b>" not in wiring_sheet(edited(tmp_path, "usb:RIG", "<b>"))
+    assert "<i>" not in wiring_sheet(edited(tmp_path, "usb:RIG", "<i>"))
     assert all("head1_a" in wiring_sheet(load_rig(name)) for name in EXAMPLES)
 
 
