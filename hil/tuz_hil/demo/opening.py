@@ -66,7 +66,7 @@ def albbahn_story(stage: Stage, crews: Crews, story: Story) -> Steps:
     story.tell("opening.crossing")
     yield lambda: one.high_m < plan.stations["Münsingen"].start_m
     story.tell("opening.mistake")
-    yield 20
+    yield 35
     crews.send(three.name, "Münsingen")
     yield lambda: three.tripped and not three.moving
     story.tell("opening.saved")

@@ -4,11 +4,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import partial
+from itertools import product
 
 from tuz_hil.campaign import ways
 from tuz_hil.campaign.script import at_end
 from tuz_hil.demo.crews import Crews
 from tuz_hil.demo.story import Story, sentence
+from tuz_hil.sim.driver import Happening
 from tuz_hil.sim.scenario import perform
 from tuz_hil.sim.stage import Stage
 from tuz_hil.sim.train import Train
@@ -18,6 +20,7 @@ from tuz_host.line.plan import StationEnd
 from tuz_host.line.wiring import BoardPlan
 from tuz_host.supervisor.actions import Movement, NoteOrder
 from tuz_host.supervisor.state import SectionState
+from tuz_host.supervisor.topology import exit_from
 
 
 class Kind(StrEnum):
@@ -38,6 +41,7 @@ class Trouble:
     cause: Callable[[], object]
     mend: Callable[[], object]
     over: Callable[[], bool] | None = None  # for one that can pass without being mended
+    deferred: bool = False  # it only orders another for later
 
 
 class Troubles:
@@ -46,6 +50,8 @@ class Troubles:
         self._world, self._plan = stage.world, stage.world.plan
         self._fixed = list(self._of_equipment())
         self._caused: dict[tuple[Kind, str], tuple[Trouble, float]] = {}
+        self._at_next_stop: dict[str, Kind] = {}  # by train
+        self._world.railway.on_happening(self._happened)
 
     def standing(self) -> list[Trouble]:
         # The supervisor needs a moment to notice a restart.
@@ -62,8 +68,10 @@ class Troubles:
     def cause(self, kind: Kind, target: str) -> bool:
         for trouble in self.possible():
             if (trouble.kind, trouble.target) == (kind, target):
-                self._caused[kind, target] = trouble, self._world.now_s
-                self._story.tell(f"{kind}.caused", **trouble.values)
+                if not trouble.deferred:
+                    self._caused[kind, target] = trouble, self._world.now_s
+                code = "driver.deferred" if trouble.deferred else f"{kind}.caused"
+                self._story.tell(code, **trouble.values)
                 trouble.cause()
                 return True
         return False
@@ -133,11 +141,34 @@ class Troubles:
             attempt("reset", kind="direct", statement="walked", witness="guard1")()
 
     def _of_drivers(self) -> Iterator[Trouble]:
-        for train in self._world.railway.trains.values():
-            for end in self._crews.ways_out(train):
-                yield self._departure(Kind.DRIVER_LEAVES, train, end)
-                if end.outer_head:  # where nothing is counted, nobody would notice
-                    yield self._departure(Kind.DRIVER_OVERRIDES, train, end)
+        kinds = [Kind.DRIVER_LEAVES]
+        if self._plan.heads:  # where nothing is counted, nobody would notice an override
+            kinds.append(Kind.DRIVER_OVERRIDES)
+        for train, kind in product(self._world.railway.trains.values(), kinds):
+            yield from (self._departure(kind, train, end) for end in self._crews.ways_out(train))
+            if train.moving:
+                yield self._deferred(kind, train.name)
+
+    def _deferred(self, kind: Kind, train: str) -> Trouble:
+        order = partial(self._at_next_stop.__setitem__, train, kind)
+        text = sentence("target.next_stop", train=train)
+        return Trouble(kind, train, text, {"train": train}, order, lambda: None, deferred=True)
+
+    def _happened(self, happening: Happening) -> None:
+        self._world.after(0, partial(self._stopped, happening.subject))
+
+    def _stopped(self, name: str) -> None:
+        train = self._world.railway.trains.get(name)
+        if train and name in self._at_next_stop and (ends := self._crews.ways_out(train)):
+            onward = min(ends, key=lambda end: end.outward is not train.heading)
+            self.cause(self._at_next_stop.pop(name), f"{name} {onward.outward}")
+
+    def _leave(self, train: Train, end: StationEnd, override: bool) -> None:
+        self._crews.send(train.name, end.toward, override=override)
+        way = exit_from(end, train.tracks[end.station])
+        magnets = filter(None, (way.magnet if way else None, end.limit_magnet))
+        if all(self._world.lineside.relays[name].released for name in magnets):
+            self._story.tell("driver.unhindered", train=train.name, **at_end(end))
 
     def _departure(self, kind: Kind, train: Train, end: StationEnd) -> Trouble:
         values = {"train": train.name, **at_end(end)}
@@ -147,7 +178,7 @@ class Troubles:
             f"{train.name} {end.outward}",
             sentence("target.train", **values),
             values,
-            cause=partial(self._crews.send, train.name, end.toward, override=override),
+            cause=partial(self._leave, train, end, override),
             mend=partial(self._bring_back, train, end),
             over=lambda: ways.berth_of(self._world.railway, train) is not None,
         )

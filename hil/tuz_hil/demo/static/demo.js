@@ -24,7 +24,9 @@ const [story, controls, troubles, mends] = ["story", "controls", "troubles", "me
 );
 let view = null;
 
-const wish = ([path, body]) => attempt(() => send("POST", `/demo/${path}`, body));
+const fromSheet = ([path, body]) => attempt(() => send("POST", `/demo/${path}`, body));
+// The strip shows what came of these, and they must leave an open sheet alone.
+const wish = ([path, body]) => send("POST", `/demo/${path}`, body).catch(() => null);
 
 function troubleSheet(kind) {
   return menu({
@@ -38,8 +40,8 @@ function troubleSheet(kind) {
           label: said(label),
           action: ["trouble", { kind, target }],
         })),
-    send: wish,
-    otherwise: t(kind.startsWith("driver") ? "no_train_stands" : "nowhere"),
+    send: fromSheet,
+    otherwise: t("nowhere"),
   });
 }
 
@@ -60,7 +62,7 @@ function radioSheet(name) {
       train().may_ask_for_key && call("ask_for_key"),
       train().destinations.length === 0 && call("stop"),
     ],
-    send: wish,
+    send: fromSheet,
   });
 }
 

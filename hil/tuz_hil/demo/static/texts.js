@@ -16,10 +16,6 @@ export const DEMO_TEXTS = {
   "mend.board_restarts": ["Inspect and reset: {what}", "Prüfen und grundstellen: {what}"],
   "mend.relay_welds": ["Replace relays: {what}", "Relais tauschen: {what}"],
   "mend.points_freeze": ["Thaw points: {what}", "Weiche auftauen: {what}"],
-  no_train_stands: [
-    "No train stands in a station where it could do this. Wait for one.",
-    "Kein Zug steht in einem Bahnhof, wo das möglich wäre. Bitte warten.",
-  ],
   nowhere: [
     "There is no place left for this on the line.",
     "Dafür gibt es auf der Strecke keine Stelle mehr.",

@@ -5,7 +5,7 @@ import { t } from "/static/language.js";
 import { TRACK_GAP } from "/static/diagram/station-shape.js";
 
 const LONGEST_GLIDE = 60; // further than this is a jump to another row
-const SHAPES = { up: "M-30 -9H-7L0 0L-7 9H-30z", down: "M30 -9H7L0 0L7 9H30z" };
+const SHAPES = { up: "M-30 -8H-7L0 0L-7 8H-30z", down: "M30 -8H7L0 0L7 8H30z" };
 
 /** Pairs of a true position and the x at which the diagram has it, from one limit inward. */
 function endAnchors(line, shape, track, outward) {
@@ -60,10 +60,11 @@ function locate({ blocks, parts }, train) {
   const { station } = blocks[index];
   if (index === 0 || train.front_m >= station.start_m)
     return inStation(parts.line, blocks[index], train);
-  const [before, open] = [blocks[index - 2].station, blocks[index - 1]];
+  const [before, open, after] = blocks.slice(index - 2);
+  const overlap = (other) => (other.y === open.y ? 18 : -24); // at a row's end it must stay inside
   const anchors = [
-    [before.end_m, open.x - 18],
-    [station.start_m, open.x + open.width + 18],
+    [before.station.end_m, open.x - overlap(before)],
+    [station.start_m, open.x + open.width + overlap(after)],
   ];
   return { x: interpolate(anchors, train.front_m), y: open.y };
 }
@@ -101,8 +102,8 @@ export function showTrains(drawn, trains, open) {
       shown.node.setAttribute("aria-label", t("radio_to", { name }));
       fill(
         shown.node,
-        tripped && svg("circle", { cx: middle, r: 22, class: "tripped" }),
-        svg("path", { d: SHAPES[heading] }),
+
+        svg("path", { d: SHAPES[heading], class: tripped && "tripped" }),
         svg("text", { x: middle, y: 5, class: "centred" }, tripped ? `${name}!` : name),
       );
     }

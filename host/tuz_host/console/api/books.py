@@ -20,7 +20,7 @@ from tuz_host.journal.books import Book, Entry, Filter
 from tuz_host.journal.export import csv_lines, kind_in
 from tuz_host.journal.reader import MAX_SEARCH_CHARS
 from tuz_host.line.plan import Plan
-from tuz_host.supervisor.events import NoteKind
+from tuz_host.supervisor.events import Note, NoteKind
 
 MAX_PAGE = 1000
 MAX_CSV_ENTRIES = 50_000
@@ -95,12 +95,15 @@ def _listed(plan: Plan, entries: Iterable[Entry]) -> list[BookEntry]:
 
 
 def _notable(entries: Sequence[Entry]) -> list[Entry]:
-    return [
-        entry
-        for entry in entries
-        if entry.note.kind is not NoteKind.INPUT
-        and not (entry.note.kind is NoteKind.DECISION and entry.note.code.startswith(_ROUTINE))
-    ][-RECENT:]
+    return [entry for entry in entries if not _routine(entry.note)][-RECENT:]
+
+
+def _routine(note: Note) -> bool:
+    if note.code == "fault.gone":  # of a section, the reset's own entry says more
+        return str(note.details.get("fault")).startswith("section.")
+    if note.kind is NoteKind.DECISION:
+        return note.code.startswith(_ROUTINE)
+    return note.kind is NoteKind.INPUT
 
 
 @router.get("/book")

@@ -46,7 +46,7 @@ function showTitle() {
 function showFeed() {
   const banner = byId("feed-lost");
   document.body.classList.toggle("stale", !desk.live);
-  banner.hidden = desk.live;
+  banner.hidden = desk.live || (!desk.frame && byId("sign-in").open);
   refill(banner, [lost, language], () => [
     html("strong", {}, t("not_live_title")),
     t(lost.stalled ? "supervisor_stalled" : "feed_lost"),

@@ -8,11 +8,16 @@ import { clockTime, dateAndTime } from "./language.js";
 
 const MAX_KEPT = 1000;
 const asked = new Map();
+let latest = Promise.resolve(); // one at a time: the picture needs one of the browser's connections
 
 export function moment(atMs) {
   const node = html("time", {}, "…");
   if (asked.size >= MAX_KEPT) asked.clear();
-  if (!asked.has(atMs)) asked.set(atMs, get("/clock", { at_ms: atMs }));
+  if (!asked.has(atMs)) {
+    const ask = () => get("/clock", { at_ms: atMs });
+    latest = latest.then(ask, ask);
+    asked.set(atMs, latest);
+  }
   asked.get(atMs).then(
     ({ time }) => fill(node, isToday(time) ? clockTime(time) : dateAndTime(time)),
     () => asked.delete(atMs) && fill(node, "?"),

@@ -10,7 +10,8 @@ import { stationShape } from "./station-shape.js";
 import { continuation } from "./symbols.js";
 
 const MARGIN = 26;
-const OVERHANG = 6;
+const OVERHANG = 4;
+const [ROOMY, SHORT_LINE_ZOOM] = [1.1, 1.6]; // a short line is drawn larger
 const LAPTOP_WIDTH = 1400; // a wider screen gets larger symbols, not longer lines
 
 function blocksOf(line) {
@@ -42,15 +43,16 @@ function joints(rows) {
       "g",
       {},
       svg("title", {}, t("continued")),
-      continuation(last.x + last.width + OVERHANG + 10, last.y, letter),
-      continuation(first.x - OVERHANG - 10, first.y, letter),
+      continuation(last.x + last.width + OVERHANG + 12, last.y, letter),
+      continuation(first.x - OVERHANG - 12, first.y, letter),
     );
   });
 }
 
 function draw(line, room, open) {
   const [blocks, parts] = [blocksOf(line), new Parts(line, open)];
-  const zoom = Math.max(1, room / LAPTOP_WIDTH);
+  const roomy = blocks.reduce((sum, block) => sum + block.width * ROOMY, 2 * MARGIN);
+  const zoom = Math.max(1, room / LAPTOP_WIDTH, Math.min(room / roomy, SHORT_LINE_ZOOM));
   const { rows, width, height } = arrange(blocks, Math.floor(room / zoom), MARGIN);
   const areas = blocks.filter((block) => block.station).map(stationArea);
   const drawn = blocks.map((block, index) =>
@@ -79,7 +81,7 @@ const stationArea = ({ x, y, width, above, below }) =>
     class: "station-area",
   });
 
-/** Gives a node to put on the page, `show(frame)`, and `close()` for when it leaves the page. */
+/** Gives a node to put on the page, `show(frame)`, `reveal(name)`, and `close()` for when it goes. */
 export function diagram(line, open, onDrawn) {
   const node = html("div", { class: "diagram-box" });
   let [drawn, shown, room] = [null, null, 0];
@@ -98,5 +100,7 @@ export function diagram(line, open, onDrawn) {
     if (drawn) drawn.parts.update(frame);
     else redraw();
   }
-  return { node, show, close: () => observer.disconnect() };
+  const reveal = (name) =>
+    node.querySelector(`[data-part="${CSS.escape(name)}"]`)?.scrollIntoView({ block: "nearest" });
+  return { node, show, reveal, close: () => observer.disconnect() };
 }

@@ -8,7 +8,7 @@ import { textWidth } from "./measure.js";
 export const TRACK_GAP = 46;
 export const MAGNET_OFFSET = 17;
 export const MAGNET_STEP = 28;
-export const LOCK_WIDTH = 104;
+export const LOCK_WIDTH = 112;
 const FAN_STEP = 22;
 const BUFFER_STOP = 12;
 const TRACK_LABEL = 112;
@@ -39,6 +39,9 @@ export function stationShape(line, station) {
   }));
   const levels = tracks.map((track) => track.level);
   const sides = { down: endShape(line, down, levels), up: endShape(line, up, levels) };
+  const hasAdvance = Object.values(line.magnets).some(
+    (magnet) => magnet.station === station.name && magnet.advance,
+  );
   const nameWidth = Math.max(...tracks.map((track) => textWidth(track.name, 13)));
   const width = Math.max(
     sides.down.inner + nameWidth + TRACK_LABEL + Math.max(sides.up.track, sides.up.inner - 28),
@@ -53,7 +56,7 @@ export function stationShape(line, station) {
     sides,
     nameWidth,
     width,
-    above: HEADING + BESIDE_TRACK - Math.min(...levels) * TRACK_GAP + 6,
+    above: HEADING + BESIDE_TRACK - Math.min(...levels) * TRACK_GAP + (hasAdvance ? 14 : 6),
     below: BESIDE_TRACK + Math.max(...levels) * TRACK_GAP + (station.key_locks.length ? 30 : 10),
     /** The x of a point that lies so far inside the limit at one end. */
     at(outward, inside) {

@@ -16,8 +16,10 @@ export function dayStart(value, later = 0) {
   return date.toJSON();
 }
 
-const entryRow = ({ number, time, kind, kind_label, text, who, counter }) =>
-  row([number, dateAndTime(time), said(kind_label), said(text), who, counter], { class: kind });
+const entryRow = ({ number, time, kind, code, kind_label, text, who, counter }) =>
+  row([number, dateAndTime(time), said(kind_label), said(text), who, counter], {
+    class: code !== "fault.gone" && kind,
+  });
 
 export function booksPage() {
   const book = select(BOOKS.map((name) => [name, t(`book.${name}`)]));

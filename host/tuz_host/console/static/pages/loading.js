@@ -36,10 +36,10 @@ export function loader(path, show) {
 /** The last few entries, newest first. */
 export const eventItems = (entries) =>
   entries
-    .map(({ time, kind, text, who }) =>
+    .map(({ time, kind, code, text, who }) =>
       html(
         "li",
-        { class: kind },
+        { class: code !== "fault.gone" && kind },
         html("time", {}, clockTime(time)),
         html("span", {}, said(text), who && html("small", {}, who)),
       ),

@@ -73,11 +73,15 @@ export function panelPage() {
   const loadEvents = loader("/recent", (entries) => {
     if (entries) refill(events, entries, () => eventItems(entries));
   });
+  let alarmed;
   function frame() {
     const shown = lineNotes(desk.frame.picture);
     refill(notes, shown, () => chips(shown));
     refill(buttons, [uncommissioned().length > 0, desk.session.role], tools);
     track.show(desk.frame);
+    const newest = desk.frame.picture.alarms.at(-1)?.subject;
+    if (newest && newest !== alarmed) track.reveal(newest);
+    alarmed = newest;
   }
   loadEvents();
   const bar = html("div", { class: "bar" }, notes, buttons);

@@ -59,6 +59,8 @@ export function checkField(name, label, more = {}) {
 /**
  * `actions(values, picture)` gives what to send. With `counted` there are two steps:
  * `counted.revision(picture)` says what must not change, `counted.facts(picture)` what to show.
+ * If the fields themselves follow from a picture, that is `counted.madeFrom`, and `counted.anew()`
+ * makes the form again.
  */
 export function form({ title, hint, fields, submit, actions, counted }) {
   const facts = html("div");
@@ -73,7 +75,7 @@ export function form({ title, hint, fields, submit, actions, counted }) {
   }
   function onsubmit(event) {
     event.preventDefault();
-    const { picture } = desk.frame;
+    const picture = counted?.madeFrom ?? desk.frame.picture;
     const planned = actions(read(shownFields()), picture);
     if (!counted) return carryOut(...planned);
     const entered = shownFields().map(({ label, words }) => words() && [label, words()]);
@@ -107,10 +109,15 @@ export function form({ title, hint, fields, submit, actions, counted }) {
 
 function confirmation({ title, submit, counted, entered, planned, picture, back }) {
   const voided = html("p", { class: "refusal", role: "alert" });
-  // The second click of a double click on "Continue" is no confirmation.
-  const confirm = button(submit, (click) => click.detail < 2 && carryOut(...planned), {
-    class: "grave",
-  });
+  const confirm = button(submit, send, { class: "grave" });
+  let sending = false; // our own change voids nothing
+  async function send(click) {
+    // The second click of a double click on "Continue" is no confirmation.
+    if (click.detail > 1 || sending) return;
+    sending = true;
+    await carryOut(...planned);
+    sending = false;
+  }
   const body = [
     html("p", { class: "step" }, t("step_two", { counter: picture.counter })),
     counted.facts(picture),
@@ -119,12 +126,18 @@ function confirmation({ title, submit, counted, entered, planned, picture, back 
     html(
       "div",
       { class: "buttons" },
-      button(t("back"), () => openSheet(back)),
+      button(t("back"), () =>
+        openSheet(voided.hasChildNodes() && counted.anew ? counted.anew() : back),
+      ),
       confirm,
     ),
   ];
   function update() {
-    if (confirm.disabled || counted.revision(desk.frame.picture) === counted.revision(picture))
+    if (
+      sending ||
+      confirm.disabled ||
+      counted.revision(desk.frame.picture) === counted.revision(picture)
+    )
       return;
     confirm.disabled = true;
     fill(voided, t("void"));

@@ -106,7 +106,7 @@ export function generalResetForm() {
       ...staying,
     ],
     submit: t("confirm_general_reset"),
-    counted: lineAsShown,
+    counted: { ...lineAsShown, madeFrom: desk.frame.picture, anew: generalResetForm },
     actions({ kind, reason, statement, witness, manager, ...counts }, { revision }) {
       const stay = doubtful.map(({ name }, index) => [name, counts[`axles${index}`]]);
       const standing = Object.fromEntries(stay.filter(([, count]) => count));
@@ -156,7 +156,9 @@ export function commissioningForm(sections) {
         (section) => section,
         () => ({ min: 0 }),
       ),
-      checkField("rest", t("rest_is_clear")),
+      checkField("rest", t("rest_is_clear"), {
+        needed: (values) => sections.every((_, index) => values[`axles${index}`] === null),
+      }),
     ],
     submit: t("confirm_declaration"),
     counted: lineAsShown,

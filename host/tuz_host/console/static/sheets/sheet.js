@@ -8,6 +8,7 @@ import { button, byId, fill, html, refill } from "../dom.js";
 import { t } from "../language.js";
 import { act } from "../session.js";
 
+const CHANGED_CHOICES_MS = 600;
 const answer = html("p", { class: "refusal", role: "alert" });
 let [view, opener, busy] = [null, null, false];
 
@@ -70,6 +71,12 @@ export const factList = (facts) =>
     facts.filter(Boolean).map(([name, ...value]) => [html("dt", {}, name), html("dd", {}, value)]),
   );
 
+/** Buttons that have just changed under the pointer must not take a click meant for another. */
+function pause(fieldset) {
+  fieldset.disabled = true;
+  setTimeout(() => fieldset.removeAttribute("disabled"), CHANGED_CHOICES_MS);
+}
+
 /**
  * A view of facts and of the choices that they leave: { label, action } acts at once, and
  * { label, form } leads on. `shown` picks from the picture what `facts` gets.
@@ -82,7 +89,7 @@ export function menu({
   send = carryOut,
   otherwise = t("nothing_to_do"),
 }) {
-  const [factsNode, choicesNode] = [html("div"), html("div", { class: "choices" })];
+  const [factsNode, choicesNode] = [html("div"), html("fieldset", { class: "choices" })];
   const choice = ({ label, action, form, primary }) =>
     button(label, () => (form ? openSheet(form()) : send(action)), {
       class: primary && "primary",
@@ -91,9 +98,10 @@ export function menu({
     const { picture } = desk.frame;
     const [data, offered] = [shown(picture), choices(picture).filter(Boolean)];
     refill(factsNode, data, () => factList(facts(data)));
-    refill(choicesNode, offered, () =>
-      offered.length ? offered.map(choice) : html("p", { class: "hint" }, otherwise),
-    );
+    refill(choicesNode, offered, () => {
+      if (choicesNode.hasChildNodes()) pause(choicesNode);
+      return offered.length ? offered.map(choice) : html("p", { class: "hint" }, otherwise);
+    });
   }
   return { title, body: [factsNode, choicesNode], update };
 }
