@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from random import Random
 
-from tuz_hil.emulator import Field, LineFaults
+from tuz_hil.emulator import BOOT_US, Field, LineFaults
 from tuz_hil.sim.pins import Pins
 from tuz_host.line.plan import Plan
 from tuz_protocol import host, messages, wire
@@ -13,6 +13,8 @@ from tuz_protocol.framing import Reader
 
 RECORDED_FRAMES = 512
 TICKS_WRAP_MS = 1 << 30
+_STARTING_US = BOOT_US + 50_000
+_WATCHDOG_US = 1_100_000  # a second, on a clock that may be slow
 _ALL_OUTPUTS = (1 << wire.MAX_PINS) - 1
 
 
@@ -41,15 +43,15 @@ class Links:
     def power(self, board: str, on: bool) -> None:
         emulated = self._field.boards[board]
         (emulated.power_on if on else emulated.power_off)()
-        self._befell(board)
+        self._befell(board, _STARTING_US if on else 0)
 
     def reboot(self, board: str) -> None:
         self._field.boards[board].restart()
-        self._befell(board)
+        self._befell(board, _STARTING_US)
 
     def hang(self, board: str) -> None:
         self._field.boards[board].hang()
-        self._befell(board)
+        self._befell(board, _WATCHDOG_US + _STARTING_US)
 
     def set_clock(self, board: str, drift_ppm: float, wraps_after_s: float | None) -> None:
         """Holds from the board's next start."""
@@ -92,8 +94,8 @@ class Links:
     def _record(self, port: str, data: bytes, from_host: bool) -> None:
         self._heard[port].append((data, from_host))
 
-    def _befell(self, board: str) -> None:
-        self._pins.touch(board)
+    def _befell(self, board: str, absent_us: int = 0) -> None:
+        self._pins.touch(board, absent_us)
         self._mark(board, self._field.tap(board).cut or not self._field.boards[board].powered)
 
     def _mark(self, name: str, lasts: bool) -> None:

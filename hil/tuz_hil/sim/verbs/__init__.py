@@ -1,6 +1,6 @@
 """What a scenario's steps can do. Each verb is a table of keys that binds itself to a line."""
 
-from typing import Annotated
+from typing import Annotated, get_args
 
 from pydantic import Field
 
@@ -16,3 +16,8 @@ AnyStep = Annotated[
     | expecting.Expect,
     Field(discriminator="do"),
 ]
+VERBS = {
+    verb: table
+    for table in get_args(get_args(AnyStep)[0])
+    for verb in get_args(table.model_fields["do"].annotation)
+}
