@@ -11,9 +11,9 @@ from tuz_host.supervisor import entries
 from tuz_host.supervisor.actions import Movement
 from tuz_host.supervisor.draft import Draft
 from tuz_host.supervisor.events import NoteKind
-from tuz_host.supervisor.sections import head_reading
-from tuz_host.supervisor.state import Entry, Passage, SectionState
-from tuz_host.supervisor.workings import reservation
+from tuz_host.supervisor.sections import beside, head_reading
+from tuz_host.supervisor.state import Entry, Passage, RunOn, SectionState, Trust
+from tuz_host.supervisor.workings import grants, reservation
 
 # Without a throat count to go by, an axle after so long a pause is another train's.
 TRAIN_GAP_MS = 60_000
@@ -33,10 +33,14 @@ def _pass_outer_head(
 ) -> None:
     passage = draft.state.passages.get(end.name) or _open_passage(draft, end)
     net_out = passage.net_out + outward - inward
+    head = draft.plan.heads[end.outer_head or ""]
+    inner = head.below if end.outward is Direction.UP else head.above
     # Over a gap in the readings, wheels both ways may be two movements rather than one that rocks.
+    rolls_out = timely and _holds_one_train(draft, end.line_section, outward - inward)
+    rolls_in = timely and _holds_one_train(draft, inner, inward - outward)
     movements = {
-        Movement.LEAVE: net_out > 0 or (outward > 0 and not timely),
-        Movement.ENTER: net_out < 0 or (inward > 0 and not timely),
+        Movement.LEAVE: net_out > 0 or (outward > 0 and not rolls_out),
+        Movement.ENTER: net_out < 0 or (inward > 0 and not rolls_in),
     }
     fresh = [movement for movement, seen in movements.items() if seen]
     fresh = [movement for movement in fresh if movement not in passage.judged]
@@ -46,23 +50,29 @@ def _pass_outer_head(
     if Movement.ENTER in fresh:
         _enter(draft, end, passage)
     if Movement.LEAVE in fresh:
-        _leave(draft, end, passage)
+        _leave(draft, end, passage, outward - inward)
+
+
+def _holds_one_train(draft: Draft, section: str | None, just_in: int) -> bool:
+    """Whether an axle that comes into this section can only be a train's that rolls back.
+
+    Where nothing is counted, it is taken to be.
+    """
+    if section is None:
+        return True
+    record = draft.state.sections[section]
+    counted = record.trust in (Trust.SOUND, Trust.SWEEP)
+    return counted and record.axles > just_in and not record.shared
 
 
 def _open_passage(draft: Draft, end: StationEnd) -> Passage:
-    magnets = draft.state.magnets
     run_on = draft.state.run_ons.get(end.name)
-    neighbour = draft.plan.sections[end.line_section].neighbour
-    released_by_neighbour = (
-        neighbour is not None
-        and neighbour.station == end.station
-        and draft.inactive(neighbour.their_magnets_effective)
-    )
-    entry_released = end.entry_magnet is not None and magnets[end.entry_magnet].released
+    blocked = draft.state.sections[end.line_section].blocked is not None
+    entry_released = end.entry_magnet is not None and draft.state.magnets[end.entry_magnet].released
     passage = Passage(
-        may_leave=any(magnets[name].released for name in draft.topology.last_magnets[end.name])
-        or (run_on is not None and (run_on.unread or run_on.at_head))
-        or released_by_neighbour,
+        may_leave=grants.let_out(draft.plan, draft.state, end.name)
+        or (run_on is not None and (run_on.unread or run_on.at_head) and not blocked)
+        or _released_by_neighbour(draft, end),
         may_enter=entry_released or end.entry_magnet is None,
         released_into=entries.track_ahead(draft, end) if entry_released else None,
         last_wheel_ms=draft.now_ms,
@@ -71,8 +81,23 @@ def _open_passage(draft: Draft, end: StationEnd) -> Passage:
     return passage
 
 
-def _leave(draft: Draft, end: StationEnd, passage: Passage) -> None:
+def _released_by_neighbour(draft: Draft, end: StationEnd) -> bool:
+    """Its word also goes with a broken wire, and it can have granted only on ours (rule B7)."""
+    neighbour = draft.plan.sections[end.line_section].neighbour
+    return (
+        neighbour is not None
+        and neighbour.station == end.station
+        and draft.inactive(neighbour.their_magnets_effective)
+        and neighbour.our_magnets_effective in draft.state.drives
+        and neighbour.our_section_clear in draft.state.drives
+    )
+
+
+def _leave(draft: Draft, end: StationEnd, passage: Passage, just_in: int) -> None:
     _add_headings(draft, end.line_section, {end.outward})
+    arriving = draft.topology.far_end[end.name].name in draft.state.passages
+    if arriving or draft.state.sections[end.line_section].axles > just_in:
+        draft.change_section(end.line_section, shared=True)
     # From here on the section's own count protects the train.
     draft.state.run_ons.pop(end.name, None)
     draft.state.own_requests.pop(end.name, None)
@@ -86,6 +111,7 @@ def _leave(draft: Draft, end: StationEnd, passage: Passage) -> None:
 
 def _enter(draft: Draft, end: StationEnd, passage: Passage) -> None:
     draft.state.entries[end.name] = Entry(running_in=True)
+    _end_authority_to_leave(draft, end)
     if passage.released_into is not None:
         reservation.request_for_through_run(draft, end, passage.released_into)
     if _by_order(draft, end, Movement.ENTER):
@@ -94,6 +120,14 @@ def _enter(draft: Draft, end: StationEnd, passage: Passage) -> None:
         draft.note(NoteKind.DECISION, "train.entered", end.station, origin=end.toward)
     else:
         draft.alarm("alarm.entered", end.line_section, station=end.station, origin=end.toward)
+
+
+def _end_authority_to_leave(draft: Draft, end: StationEnd) -> None:
+    """An arriving train must not inherit what was given to a leaving one."""
+    passage = draft.state.passages[end.name]
+    draft.state.passages[end.name] = replace(passage, may_leave=False)
+    if run_on := draft.state.run_ons.get(end.name):
+        draft.state.run_ons[end.name] = RunOn(track=run_on.track)
 
 
 def _by_order(draft: Draft, end: StationEnd, movement: Movement) -> bool:
@@ -131,8 +165,14 @@ def _is_over(draft: Draft, end: StationEnd, passage: Passage) -> bool:
     reading = head_reading(draft, head.name)
     if reading is None or reading.damped:
         return False
-    if any(name is not None and draft.clear(name) for name in (head.below, head.above)):
+    if any(_counted_empty(draft, name) for name in beside(head)):
         return True
     if end.throat and draft.state.sections[end.throat].state is SectionState.OCCUPIED:
         return False
     return draft.reached(passage.last_wheel_ms + TRAIN_GAP_MS)
+
+
+def _counted_empty(draft: Draft, section: str) -> bool:
+    """Less than clear: a wheel on its other head says nothing about the train at this one."""
+    record = draft.state.sections[section]
+    return record.axles == 0 and record.state not in (SectionState.DISTURBED, SectionState.UNKNOWN)

@@ -24,13 +24,17 @@ def take_reading(draft: Draft, reading: Reading) -> list[str]:
     if too_old or reading.asked_ms < state.asked_ms.get(board, reading.asked_ms):
         return []
     last = state.reports.get(board)
-    if last is not None and last.boot_id != report.boot_id:
+    restarted = last is not None and last.boot_id != report.boot_id
+    if restarted:
         draft.note(NoteKind.FAULT, "board.restarted", board)
         last = None
     timely = last is not None and board in state.asked_ms
     for name, now in report.heads.items():
         was = last.heads.get(name) if last else None
-        _take_head(draft, draft.plan.heads[name], was, now, timely=timely)
+        _take_faults(draft, draft.plan.heads[name], was, now, timely=timely)
+        # What a board has counted since its restart is too little to trust, but enough to alarm.
+        if was := HeadReading() if restarted else was:
+            _take_wheels(draft, draft.plan.heads[name], was, now, timely=timely)
     state.reports[board] = report
     state.asked_ms[board] = reading.asked_ms
     state.in_reach[board] = True
@@ -38,7 +42,7 @@ def take_reading(draft: Draft, reading: Reading) -> list[str]:
     return _take_contacts(draft, last, report, timely=timely) if last else []
 
 
-def _take_head(
+def _take_faults(
     draft: Draft, head: Head, was: HeadReading | None, now: HeadReading, *, timely: bool
 ) -> None:
     for name in sections.beside(head):
@@ -48,7 +52,12 @@ def _take_head(
             sections.disturb(draft, name, "section.board_restarted")
         elif now.faults != was.faults or (now.faulty and not was.faulty):
             sections.disturb(draft, name, "section.head_fault")
-    if was is None or was == now:
+
+
+def _take_wheels(
+    draft: Draft, head: Head, was: HeadReading, now: HeadReading, *, timely: bool
+) -> None:
+    if was == now:
         return
     up = (now.forward - was.forward) % TOTALS_WRAP
     down = (now.backward - was.backward) % TOTALS_WRAP

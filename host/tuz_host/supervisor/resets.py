@@ -173,6 +173,7 @@ def _set_count(
         cause="",
         axles=axles,
         headings=frozenset([heading] if heading and axles else []),
+        shared=False,
         last_inward=in_doubt.last_inward if in_doubt else axles > 0,
         unswept=in_doubt.axles_unaccounted if in_doubt else 0,
         entered_ms=draft.now_ms if axles else None,

@@ -91,7 +91,7 @@ def _conclude(draft: Draft, name: str) -> None:
         draft.change_section(name, trust=Trust.SOUND, unswept=0)
         draft.note(NoteKind.DECISION, "section.swept", name, axles=abs(record.swept_below))
     if record.axles <= 0 and (record.headings or record.entered_ms is not None):
-        draft.change_section(name, headings=frozenset(), entered_ms=None)
+        draft.change_section(name, headings=frozenset(), shared=False, entered_ms=None)
 
 
 def _swept(record: SectionRecord) -> bool:

@@ -23,6 +23,7 @@ from tuz_host.supervisor.state import (
     Trust,
 )
 from tuz_host.supervisor.topology import topology_of
+from tuz_host.supervisor.workings.grants import let_out
 
 _Record = TypeVar("_Record")
 
@@ -104,7 +105,10 @@ def _magnet(record: MagnetRecord | None, now_ms: int) -> MagnetRecord:
 def _run_ons(plan: Plan, old: State) -> dict[str, RunOn]:
     """No grant survives, but its train may be on its way (rule B5)."""
     run_ons = {name: replace(run_on, proven_ms=None) for name, run_on in old.run_ons.items()}
-    run_ons |= {grant.end: RunOn(track=grant.track, unread=True) for grant in old.grants.values()}
+    run_ons |= {
+        grant.end: RunOn(track=grant.track, unread=let_out(plan, old, grant.end))
+        for grant in old.grants.values()
+    }
     reserved = {
         name
         for name, end in plan.ends.items()

@@ -44,6 +44,7 @@ class SectionRecord:
     cause: str = ""  # fault code, while disturbed
     axles: int = 0
     headings: frozenset[Direction] = frozenset()  # of the trains counted in
+    shared: bool = False  # a train came in before another was known to be out
     last_inward: bool = False
     entered_ms: int | None = None  # when the first of the axles still counted in came
     last_wheel_ms: int | None = None

@@ -1,10 +1,11 @@
 """A grant gives a line section to one track for a while, by reservation or by section key."""
 
-from tuz_host.line.plan import StationEnd, Working
+from tuz_host.line.plan import Plan, StationEnd, Working
 from tuz_host.supervisor.draft import Draft
 from tuz_host.supervisor.events import NoteKind
 from tuz_host.supervisor.obstacles import obstacle, require_far_end_closed, require_way_out
-from tuz_host.supervisor.state import Grant, RunOn
+from tuz_host.supervisor.state import Grant, RunOn, State
+from tuz_host.supervisor.topology import topology_of
 
 # Time for a neighbour to see our word go. If both sides grant at once, both then withdraw.
 NEIGHBOUR_NOTICE_MS = 1200
@@ -13,6 +14,12 @@ NEIGHBOUR_NOTICE_MS = 1200
 def grant_at(draft: Draft, end: StationEnd) -> Grant | None:
     grant = draft.state.grants.get(end.line_section)
     return grant if grant and grant.end == end.name else None
+
+
+def let_out(plan: Plan, state: State, end: str) -> bool:
+    """Whether a last magnet is commanded released. A grant alone may not have got so far."""
+    records = (state.magnets.get(name) for name in topology_of(plan).last_magnets.get(end, ()))
+    return any(record and record.released for record in records)
 
 
 def require_grant_conditions(draft: Draft, end: StationEnd, track: str) -> None:
@@ -43,9 +50,10 @@ def take_back(draft: Draft, grant: Grant, code: str, **details: str | int) -> No
     del draft.state.grants[end.line_section]
     if draft.plan.sections[end.line_section].working is Working.RESERVATION:
         head = draft.plan.heads[end.outer_head or ""]
-        draft.state.run_ons[end.name] = RunOn(
-            track=grant.track, unread=head.board not in draft.state.asked_ms
+        unread = head.board not in draft.state.asked_ms and let_out(
+            draft.plan, draft.state, end.name
         )
+        draft.state.run_ons[end.name] = RunOn(track=grant.track, unread=unread)
     draft.note(NoteKind.DECISION, code, end.line_section, station=end.station, **details)
 
 
