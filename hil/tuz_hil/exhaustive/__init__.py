@@ -1,0 +1,1 @@
+"""Searches every state that the real supervisor can reach on a small line."""
