@@ -36,7 +36,7 @@ def of_silence(sent: bytes, heard: bytes) -> str:
     heard = heard.replace(sent, b"")  # some adapters echo
     if heard in (b"", b"\0"):  # and many make a zero when the pair changes hands
         return NO_ANSWER
-    if sent.removesuffix(wire.END) in heard:  # a REPL echoes all but the line feed
+    if sent.removesuffix(wire.END) in heard:  # a REPL echoes the line feed as CR LF, if at all
         return NOT_RUNNING
     if not heard.strip(b"\0"):  # an inverted pair idles as a break, which reads as zeros
         return SWAPPED_WIRES

@@ -13,10 +13,10 @@ import serial
 
 from tuz_host.line.plan import Plan
 from tuz_host.line.wiring import PortPlan
-from tuz_host.link import causes
+from tuz_host.link import causes, clock
 from tuz_host.link.engine import Engine
 from tuz_host.link.health import BoardHealth
-from tuz_host.link.poller import Poller
+from tuz_host.link.poller import TURNAROUND_US, Poller
 from tuz_host.link.ports import PORT_ERRORS, PortError, is_network, open_port, read_waiting
 from tuz_host.link.session import BoardSession
 from tuz_protocol import timing, wire
@@ -25,10 +25,6 @@ REOPEN_S = 0.5
 REDIAL_S = 10.0  # TCP takes many minutes to notice that its peer has gone
 STOP_S = 3.0
 _log = logging.getLogger(__name__)
-
-
-def _now_us() -> int:
-    return time.perf_counter_ns() // 1000  # `monotonic` has steps of 16 ms on Windows
 
 
 class _EngineFailed(Exception):
@@ -75,13 +71,13 @@ class PortThread(threading.Thread):
                 self._stopping.wait(REOPEN_S)
 
     def _serve(self, port: serial.Serial) -> None:
-        redial_us = _now_us() + REDIAL_S * 1e6
+        redial_us = clock.now_us() + REDIAL_S * 1e6
         try:
             while not self._stopping.is_set():
                 self._exchange(port)
                 if not (is_network(self._url) and self.poller.all_dead):
-                    redial_us = _now_us() + REDIAL_S * 1e6
-                elif _now_us() > redial_us:
+                    redial_us = clock.now_us() + REDIAL_S * 1e6
+                elif clock.now_us() > redial_us:
                     return
         except _EngineFailed:
             self._drop_all(port)
@@ -93,10 +89,9 @@ class PortThread(threading.Thread):
         if awaited := self.poller.awaited_bytes:
             received = port.read(awaited)
         else:
-            self._woken.wait((self.poller.wake_us - _now_us()) / 1e6)
-            self._woken.clear()
+            self._pause(self.poller.wake_us - clock.now_us())
         # The time first: an answer that came while this thread was held up is then not missed.
-        now_us = _now_us()
+        now_us = clock.now_us()
         received += read_waiting(port)
         if self._stopping.is_set():
             return
@@ -106,7 +101,15 @@ class PortThread(threading.Thread):
             raise _EngineFailed from error
         if poll:
             port.write(poll)
-            self.poller.written(_now_us())
+            self.poller.written(clock.now_us())
+
+    def _pause(self, duration_us: int) -> None:
+        # On Windows only `sleep` can be shorter than 16 ms, which each exchange would else cost.
+        if duration_us > TURNAROUND_US:
+            self._woken.wait(duration_us / 1e6)
+        elif duration_us > 0:
+            time.sleep(duration_us / 1e6)
+        self._woken.clear()
 
     def _drop_all(self, port: serial.Serial) -> None:
         """Twice, because the first may run into an answer that is still on the pair."""

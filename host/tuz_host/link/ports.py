@@ -14,6 +14,7 @@ from urllib.parse import urlsplit
 import filelock
 import serial
 from serial.tools import list_ports
+from serial.tools.list_ports_common import ListPortInfo
 
 from tuz_host.errors import TuzError
 from tuz_host.link import causes
@@ -22,6 +23,7 @@ USB_PREFIX = "usb:"
 # Set once: pyserial reconfigures the port on every change, over RFC 2217 in 100 ms or more.
 READ_TIMEOUT_S = 0.01
 WRITE_TIMEOUT_S = 1.0
+_LISTING_ATTEMPTS = 3
 
 if sys.platform == "win32":
     PORT_ERRORS: tuple[type[Exception], ...] = (OSError,)
@@ -42,6 +44,14 @@ def is_network(url: str) -> bool:
     return url.lower().startswith(("socket://", "rfc2217://"))
 
 
+def listed_ports() -> list[ListPortInfo]:
+    """On Linux, pyserial trips over any device that vanishes while it makes the list."""
+    for _ in range(_LISTING_ATTEMPTS):
+        with suppress(TypeError, ValueError):
+            return list(list_ports.comports())
+    return []
+
+
 def find_device(url: str) -> str:
     """Turns `usb:SERIAL` into the name that the device has today. Anything else stays as it is."""
     if not url.startswith(USB_PREFIX):
@@ -49,7 +59,7 @@ def find_device(url: str) -> str:
     wanted = url.removeprefix(USB_PREFIX).casefold()
     found = [
         port.device
-        for port in list_ports.comports()
+        for port in listed_ports()
         if port.serial_number and port.serial_number.casefold() == wanted
     ]
     if len(found) != 1:

@@ -2,7 +2,9 @@
 
 import os
 import socket
+import sys
 import threading
+import time
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from types import SimpleNamespace
@@ -15,7 +17,7 @@ from tests.host.link.desk import Desk, board_plan, key_of, port_plan, wait_until
 from tuz_hil.emulator import Field, RealTime, Scheduler
 from tuz_host.line.board_config import board_config
 from tuz_host.line.plan import Timing
-from tuz_host.link import BoardSession, live, ports
+from tuz_host.link import BoardSession, clock, live, ports
 from tuz_host.link.live import Links
 from tuz_host.link.ports import PortError, open_port
 from tuz_host.supervisor.events import Drive
@@ -29,10 +31,10 @@ PORTS = {"bus": port_plan(PLANS[:2]), "usb": port_plan(PLANS[2:])}
 
 class Room:
     def __init__(self, stack):
-        clock = Scheduler()
+        scheduler = Scheduler()
         self.stack = stack
-        self.field = Field(clock, BOARDS, PORTS, {n: key_of(b) for n, b in BOARDS.items()})
-        self.time = stack.enter_context(RealTime(clock))
+        self.field = Field(scheduler, BOARDS, PORTS, {n: key_of(b) for n, b in BOARDS.items()})
+        self.time = stack.enter_context(RealTime(scheduler))
         stack.callback(self.time.call, self.field.close)
         self.desk = Desk()
         for name in BOARDS:
@@ -186,3 +188,43 @@ def test_a_board_is_found_by_its_serial_number(monkeypatch):
     monkeypatch.setattr(ports.list_ports, "comports", lambda: listed)
     assert ports.find_device("usb:e6AA") == "COM4"
     assert code_of("usb:twin") == "link.port_missing"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="pyserial reads sysfs only on Linux")
+@pytest.mark.parametrize(("vanishing", "found"), [(1, "/dev/ttyACM0"), (99, None)])
+def test_a_device_that_vanishes_from_the_list_ends_no_thread(monkeypatch, vanishing, found):
+    from serial.tools.list_ports_linux import SysFS
+
+    def comports():
+        nonlocal vanishing
+        if not vanishing:
+            return [SimpleNamespace(device="/dev/ttyACM0", serial_number="E6")]
+        vanishing -= 1
+        with monkeypatch.context() as patch:  # still there for the first look, gone for the next
+            patch.setattr(os.path, "exists", lambda path: True)
+            patch.setattr(os.path, "realpath", lambda path: "/gone/usb")
+            return [SysFS("/dev/ttyACM1")]
+
+    monkeypatch.setattr(ports.list_ports, "comports", comports)
+    if found:
+        assert ports.find_device("usb:E6") == found
+    else:
+        assert code_of("usb:E6") == "link.port_missing"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has CLOCK_BOOTTIME")
+def test_the_clock_counts_the_time_asleep(monkeypatch):
+    before_us, awake = clock.now_us(), time.clock_gettime_ns
+    asleep_ns = {time.CLOCK_BOOTTIME: 3600 * 10**9}
+    monkeypatch.setattr(time, "clock_gettime_ns", lambda n: awake(n) + asleep_ns.get(n, 0))
+    assert clock.now_us() - before_us >= 3600 * 10**6
+
+
+def test_the_pause_between_exchanges_is_not_left_to_a_coarse_timer(monkeypatch):
+    slept, waited = [], []
+    thread = live.PortThread(PORTS["bus"], "", None)
+    monkeypatch.setattr(live, "time", SimpleNamespace(sleep=slept.append))
+    monkeypatch.setattr(thread._woken, "wait", waited.append)
+    for duration_us in (-5, live.TURNAROUND_US, 100_000):
+        thread._pause(duration_us)
+    assert (slept, waited) == ([0.001], [0.1])

@@ -165,6 +165,7 @@ def test_only_what_was_energised_must_be_dropped(session):
         (b"", "link.no_answer"),
         (b"#poll\n\0", "link.no_answer"),
         (b"#poll", "link.not_running"),
+        (b"#poll\r\n>>> ", "link.not_running"),  # MicroPython 1.28 and newer
         (b"\0\0\0", "link.swapped_wires"),
         (b"#poll\n#rep\xf3rt\n", "link.garbled"),
     ],
