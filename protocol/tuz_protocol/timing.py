@@ -6,6 +6,7 @@ from tuz_protocol import wire
 
 BITS_PER_BYTE = 10  # 8N1
 BOARD_REPLY_MS = 5.0  # the most that the firmware may take from request to reply
+UART_IDLE_BITS = 32  # a board's UART announces the last bytes of a frame only after this silence
 ADAPTER_MS = 16.0  # a USB serial adapter may hold received bytes back for so long
 
 
@@ -24,7 +25,8 @@ def wire_ms(byte_count: int, baud: int) -> float:
 
 
 def worst_exchange_ms(heads: int, turns: int, baud: int) -> float:
-    return wire_ms(exchange_bytes(heads, turns), baud) + BOARD_REPLY_MS + ADAPTER_MS
+    idle_ms = UART_IDLE_BITS * 1000 / baud
+    return wire_ms(exchange_bytes(heads, turns), baud) + idle_ms + BOARD_REPLY_MS + ADAPTER_MS
 
 
 def longest_round_ms(lease_ms: int, silence_ms: int) -> float:

@@ -2,7 +2,7 @@
 
 VERSION = 1
 
-# A frame is START, a packet in base64, END. To a REPL that is a comment which is never entered.
+# A frame is START, a packet in base64, END. To a REPL that is a comment.
 START = b"#"
 END = b"\n"
 MAX_TEXT_BYTES = 240

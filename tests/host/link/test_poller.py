@@ -211,3 +211,8 @@ def test_the_manual_names_real_tests():
     named = re.findall(r"`(test_\w+)`", MANUAL.read_text("utf-8"))
     assert len(named) >= 7
     assert [name for name in named if f"def {name}(" not in tests] == []
+
+
+def test_an_exchange_allows_for_the_silence_that_the_uart_waits_out():
+    assert timing.exchange_bytes(1, 2) == 128
+    assert timing.worst_exchange_ms(1, 2, 9600) == pytest.approx((1280 + 32) / 9.6 + 5 + 16)
