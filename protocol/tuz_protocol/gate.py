@@ -50,6 +50,7 @@ class Gate:
         self.energise = 0  # bit n: output n is leased
         self.flash = 0  # bit n: output n flashes while it is leased
         self.maintenance = False  # once set, nothing is energised again
+        self.obeyed = False  # the packet to answer was fresh, so the host has read the last report
         self.reader = Reader()
         self._address = address
         self._signer = None if key is None else Signer(key)
@@ -64,7 +65,6 @@ class Gate:
         self._sequence = 0
         self._asked = b""  # the packet to answer
         self._refusal = 0
-        self._obeyed = False
 
     def receive(self, data: bytes, now_ms: int) -> bool:
         """Ends what has run out and obeys `data`, which may be empty. True: an answer is due."""
@@ -94,10 +94,14 @@ class Gate:
         self._token_ms = now_ms
         echo = asked[2:10]  # address, session, sequence
         start = struct.pack(
-            "<BB8s4sIB", VERSION, REPORT, echo, self._boot_id, self._serial, self._obeyed
+            "<BB8s4sIB", VERSION, REPORT, echo, self._boot_id, self._serial, self.obeyed
         )
         message = start + state
         return frame(message + self._signer.tag(message))
+
+    def answer_was_heard(self) -> bool:
+        """While an answer is due: whether the command proves that the host has read the last."""
+        return self.obeyed and not self._refusal
 
     def prepare(self) -> None:
         """Optional. Called while nobody waits, it makes the next answer quicker."""
@@ -118,6 +122,7 @@ class Gate:
         if kind & FROM_BOARD or not ours:
             return False
         self._asked = packet
+        self.obeyed = False
         if packet[0] != VERSION:
             self._refusal = WRONG_VERSION
         elif len(packet) != COMMAND_BYTES - CRC_BYTES or not POLL <= kind <= MAINTAIN:
@@ -142,9 +147,8 @@ class Gate:
             self._name_boot(packet, now_ms)
         kind = packet[1]
         token_ms, self._token_ms = self._token_ms, None
-        self._obeyed = False
         if token_ms is not None and serial == self._serial and boot_id == self._boot_id:
-            self._obeyed = True
+            self.obeyed = True
             self._session = session
             self._sequence = sequence
             self._leased_ms = token_ms

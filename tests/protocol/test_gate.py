@@ -84,6 +84,12 @@ def test_delay_cannot_prolong_the_lease(start_ms):
     assert talk.energised_at(start_ms + LEASE_MS) == 0
 
 
+def test_only_a_fresh_command_shows_that_the_last_report_was_read(talk):
+    assert talk.gate.obeyed
+    assert isinstance(talk.poll(key=bytes(32)), Notice)
+    assert not talk.gate.obeyed
+
+
 def test_the_lease_is_capped():
     talk = Talk(lease_ms=60_000)
     talk.poll()
