@@ -4,8 +4,10 @@ Safety is the referee's. Availability is judged here: a day without trouble has 
 order or reset, and after trouble has ended, trains soon run on releases again.
 """
 
+import traceback
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple
 
@@ -149,7 +151,9 @@ class _Watch:
             try:
                 self._world.run_for(_LOOK_EVERY_S)
             except Exception as error:  # whatever the code under test raises is a finding
-                self._find("crash", f"{type(error).__name__}: {error}")
+                where = traceback.extract_tb(error.__traceback__)[-1]
+                place = f"{where.name}, {Path(where.filename).name}:{where.lineno}"
+                self._find("crash", f"{type(error).__name__}: {error} (in {place})")
             self._look()
         return self._finding
 

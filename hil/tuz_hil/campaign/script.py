@@ -23,11 +23,11 @@ class Script:
     def __init__(self, stage: Stage) -> None:
         self.stage = stage
         self.world = stage.world
-        self.recorded: list[Recorded] = []  # the first MAX_STEPS
+        self.recorded: list[Recorded] = []  # as many as a scenario can hold beside its last step
 
     def do(self, owner: str, verb: str, **keys: Any) -> None:
         step = {"t": round(self.world.now_s, 3), "do": verb, **keys}
-        if len(self.recorded) < MAX_STEPS:
+        if len(self.recorded) < MAX_STEPS - 1:
             self.recorded.append(Recorded(owner, step))
         perform(self.stage, step)
 

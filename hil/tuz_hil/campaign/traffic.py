@@ -22,7 +22,8 @@ _LOOK_EVERY_S = (4, 40)
 _WAITING_LOOKS_S = (2, 12)
 _ASK_AGAIN_S = 45
 _THROUGH_RUN = 0.3
-_TURN_BACK = 0.1
+_TURN_BACK = 0.1  # at each look while no train has a way, which ends any deadlock
+_TURN_BACK_UNFORCED = 0.005
 _SHUNT = 0.15
 
 
@@ -111,7 +112,8 @@ class Traffic:
         ends = [self._plan.ends[name] for name in berth.ends]
         ends = [end for end in ends if any(way.track == track for way in end.exits)]
         ends.sort(key=lambda end: end.outward is not crew.train.heading)
-        if self._random.random() < _TURN_BACK:
+        all_wait = not any(other.route for other in self.crews.values())
+        if self._random.random() < (_TURN_BACK if all_wait else _TURN_BACK_UNFORCED):
             ends.reverse()
         end = ends[0]
         route = [self._plan.stations[end.toward]]

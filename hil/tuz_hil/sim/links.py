@@ -21,7 +21,6 @@ _ALL_OUTPUTS = (1 << wire.MAX_PINS) - 1
 class Links:
     def __init__(self, plan: Plan, field: Field, pins: Pins, seed: int) -> None:
         self.on_trouble: Callable[[], None] = lambda: None
-        self.forged = 0
         self._plan = plan
         self._field = field
         self._pins = pins
@@ -76,8 +75,6 @@ class Links:
             for packet in Reader().feed(data):
                 if forgery := self._forgery(host.decode(packet)):
                     line.inject(forgery, to_host=False)
-                    self.forged += 1
-        self.forged += frames
         for board in line.taps:
             self._befell(board)
 

@@ -48,7 +48,7 @@ class Clock(Table):
 
 class _File(Table):
     format: Annotated[Whole, Field(ge=1)] = FORMAT
-    line: Annotated[Text, Field(min_length=1)]
+    line: Text
     seed: Whole = 0
     skip_quiet: Flag = False
     clocks: Annotated[list[Clock], Field(max_length=1000)] = Field(default_factory=list)
@@ -93,8 +93,8 @@ def showcase() -> Scenario:
 
 
 def perform(stage: Stage, step: Mapping[str, Any]) -> None:
-    """Play one step, written as in a scenario, now."""
-    document = Document(f"step = {inline({'t': 0, **step})}", "step")
+    """Play one step now. It is written as in a scenario, but needs no `t`."""
+    document = Document(f"step = {inline({**step, 't': 0})}", "step")
     parsed = document.validate(_OneStep).step
     with _blamed(document, "step"):
         act = parsed.bind(Names(stage.world.plan, stage.world.railway.trains))
@@ -116,6 +116,8 @@ def _read(document: Document, folder: Path | None, plan: Plan | None = None) -> 
     document.require_format(FORMAT)
     file = document.validate(_File)
     with document.at("line"):
+        if not (file.line.strip() and file.line.isprintable()):
+            raise InputError("Name an example or a line file.")
         plan = plan or load_line(file.line, folder)
     trains: list[Placement] = []
     for index, table in enumerate(file.trains):

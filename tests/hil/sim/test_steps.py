@@ -50,6 +50,12 @@ def test_a_last_step_is_judged_although_the_run_ends_with_it(by):
     assert "did not succeed" in failures((0, "kill_host", {}), (1, "request", OUT | {"by": by}))[0]
 
 
+def test_a_train_can_stop_at_a_halt():
+    drive = 0, "drive", {"train": "A", "to": "Grafeneck", "override": True}
+    where = 600, "expect", {"train": "A", "at": "Marbach"}
+    assert "stands at km 28.780" in failures(drive, where, trains=[AT_STOP_BOARD])[0]
+
+
 def test_steps_run_in_the_order_of_their_times_and_then_as_written():
     section = {"between": ["Oberheutal", "muensingen"]}
     steps = [(9, "request", OUT), (5, "block", section), (5, "unblock", section)]

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from typing import Annotated, ClassVar, TypeVar
+from typing import Annotated, ClassVar, Self, TypeVar
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from tuz_hil.sim.stage import Stage
 from tuz_host.errors import InputError
@@ -108,21 +108,24 @@ class Attempt(Step):
     may_fail: Flag = False
     must_succeed: ClassVar[bool] = True  # where the step does not say
 
+    @model_validator(mode="after")
+    def _refuse_both(self) -> Self:
+        if self.may_fail and self.refused is not None:
+            raise ValueError("Give `refused` or `may_fail`, not both.")
+        return self
+
     @property
     def expected(self) -> bool | None:
         if self.refused is not None:
-            if self.may_fail:
-                raise BadKey("may_fail", "Give `refused` or `may_fail`, not both.")
             return not self.refused
         return True if self.must_succeed and not self.may_fail else None
 
     def at_desk(self, doing: str, action: Callable[[State], Action]) -> Act:
         """`doing` goes on from "The dispatcher asks"."""
-        expected = self.expected
 
         def act(stage: Stage) -> None:
             succeeded = ask(stage, doing, action)
-            stage.conclude(f"Asking {doing}", expected, succeeded)
+            stage.conclude(f"Asking {doing}", self.expected, succeeded)
 
         return act
 

@@ -12,15 +12,13 @@ class Acknowledge(Attempt):
     do: Literal["acknowledge"]
 
     def bind(self, names: Names) -> Act:
-        expected = self.expected
-
         def act(stage: Stage) -> None:
             engine, done = stage.world.host.engine, []
             stage.tell("The dispatcher acknowledges the alarms.")
             if engine:
                 wishes = [actions.Acknowledge(who=DISPATCHER, alarm=a) for a in engine.state.alarms]
                 done = [engine.act(wish) is None for wish in wishes]
-            stage.conclude("Acknowledging the alarms", expected, bool(done) and all(done))
+            stage.conclude("Acknowledging the alarms", self.expected, bool(done) and all(done))
 
         return act
 

@@ -59,82 +59,63 @@ class _AtRequestKey(Attempt):
     by: Literal["key", "dispatcher"] = "key"
 
     def bind(self, names: Names) -> Act:
-        end, expected = names.end(self.station, self.toward), self.expected
+        end = names.end(self.station, self.toward)
         given = None if self.track is None else names.track(end, self.track)
 
         def act(stage: Stage) -> None:
             track = given or _likely_track(stage.world.railway, end)
             key = next((way.key for way in end.exits if way.track == track), None)
-            self._act(stage, end, track, key, expected)
+            self._act(stage, end, track, key)
 
         return act
 
-    def _act(
-        self,
-        stage: Stage,
-        end: StationEnd,
-        track: str,
-        key: RequestKey | None,
-        expected: bool | None,
-    ) -> None:
+    def _act(self, stage: Stage, end: StationEnd, track: str, key: RequestKey | None) -> None:
         raise NotImplementedError
 
 
 class Request(_AtRequestKey):
     do: Literal["request"]
 
-    def _act(
-        self,
-        stage: Stage,
-        end: StationEnd,
-        track: str,
-        key: RequestKey | None,
-        expected: bool | None,
-    ) -> None:
+    def _act(self, stage: Stage, end: StationEnd, track: str, key: RequestKey | None) -> None:
         way = f"{end.station} track {track} toward {end.toward}"
         what = f"The request from {way}"
         stage.supersede(end.name)
         if self.by == "dispatcher":
             request = actions.Request(who=DISPATCHER, end=end.name, track=track)
-            stage.conclude(what, expected, ask(stage, f"for a grant from {way}", lambda _: request))
+            stage.conclude(
+                what, self.expected, ask(stage, f"for a grant from {way}", lambda _: request)
+            )
         elif key is None:
             stage.tell(f"There is no key to turn at {way}.")
-            stage.conclude(what, expected, False)
+            stage.conclude(what, self.expected, False)
         else:
             stage.tell(f"The crew turns key {key.name} at {way}.")
             stage.world.lineside.press(key.request)
             granted = _noted(
                 key.request, "grant.given", station=end.station, toward=end.toward, track=track
             )
-            stage.attempt(what, end.name, expected, granted)
+            stage.attempt(what, end.name, self.expected, granted)
 
 
 class Cancel(_AtRequestKey):
     do: Literal["cancel"]
     must_succeed: ClassVar[bool] = False
 
-    def _act(
-        self,
-        stage: Stage,
-        end: StationEnd,
-        track: str,
-        key: RequestKey | None,
-        expected: bool | None,
-    ) -> None:
+    def _act(self, stage: Stage, end: StationEnd, track: str, key: RequestKey | None) -> None:
         what = f"The withdrawal at {end.name}"
         if self.by == "dispatcher":
             withdrawal = actions.Withdraw(who=DISPATCHER, end=end.name)
             doing = f"to withdraw the grant of {end.name}"
-            stage.conclude(what, expected, ask(stage, doing, lambda _: withdrawal))
+            stage.conclude(what, self.expected, ask(stage, doing, lambda _: withdrawal))
         elif key is None or key.withdraw is None:
             stage.tell(f"There is no key to turn left at {end.name}.")
-            stage.conclude(what, expected, False)
+            stage.conclude(what, self.expected, False)
         else:
             stage.tell(f"The crew turns key {key.name} at {end.name} to the left.")
             stage.world.lineside.press(key.withdraw)
             codes = "grant.withdrawn", "request.withdrawn"
             withdrawn = _noted(key.withdraw, *codes, station=end.station)
-            stage.attempt(what, key.withdraw, expected, withdrawn)
+            stage.attempt(what, key.withdraw, self.expected, withdrawn)
 
 
 def _locks(names: Names, station: str, number: int | None) -> tuple[Place, Sequence[KeyLock]]:
@@ -159,7 +140,7 @@ class ShuntRequest(Attempt):
     must_succeed: ClassVar[bool] = False
 
     def bind(self, names: Names) -> Act:
-        (place, (lock,)), expected = _locks(names, self.station, self.lock), self.expected
+        place, (lock,) = _locks(names, self.station, self.lock)
 
         def act(stage: Stage) -> None:
             stage.tell(f"The crew presses the button at key lock {lock.name} in {place.name}.")
@@ -167,7 +148,7 @@ class ShuntRequest(Attempt):
             heard = _noted(lock.button, "shunting.requested", "shunting.freed", lock=lock.name)
             what = f"The request to shunt at {place.name}"
             stage.supersede(place.name)
-            stage.attempt(what, ("button", place.name), expected, heard)
+            stage.attempt(what, ("button", place.name), self.expected, heard)
 
         return act
 
@@ -177,7 +158,7 @@ class ShuntConsent(Attempt):
     station: Name
 
     def bind(self, names: Names) -> Act:
-        (place, locks), expected = _locks(names, self.station, None), self.expected
+        place, locks = _locks(names, self.station, None)
         consent = actions.ConsentToShunting(who=DISPATCHER, place=place.name)
         what = f"The consent to shunting at {place.name}"
 
@@ -195,7 +176,7 @@ class ShuntConsent(Attempt):
 
         def act(stage: Stage) -> None:
             stage.supersede(place.name)
-            stage.attempt(what, what, expected, lambda _: give(stage))
+            stage.attempt(what, what, self.expected, lambda _: give(stage))
 
         return act
 
@@ -207,7 +188,7 @@ class TakeKey(Attempt):
     spare: Flag = False
 
     def bind(self, names: Names) -> Act:
-        (place, (lock,)), expected = _locks(names, self.station, self.lock), self.expected
+        place, (lock,) = _locks(names, self.station, self.lock)
 
         def act(stage: Stage) -> None:
             holder = stage.world.lineside.locks[lock.name]
@@ -217,7 +198,9 @@ class TakeKey(Attempt):
             else:
                 stage.tell(f"The crew pulls at the key of {lock.name} in {place.name}.")
             what = f"Taking the key at {place.name}"
-            stage.attempt(what, place.name, expected, lambda _: self.spare or holder.take() or None)
+            stage.attempt(
+                what, place.name, self.expected, lambda _: self.spare or holder.take() or None
+            )
 
         return act
 
@@ -253,14 +236,14 @@ class LocalReset(Attempt):
     )
 
     def bind(self, names: Names) -> Act:
-        end, expected = names.end(self.station, self.toward), self.expected
+        end = names.end(self.station, self.toward)
         sequence = need(end.local_reset, "station", f"{end.name} has no local reset.")
 
         def act(stage: Stage) -> None:
             stage.tell(f"The crew works the local reset at {end.name}: {', '.join(self.moves)}.")
             stage.world.lineside.local_reset(sequence, self.moves)
             done = _noted(sequence, "reset.local_sweep", "reset.local_direct")
-            stage.attempt(f"The local reset at {end.name}", sequence, expected, done)
+            stage.attempt(f"The local reset at {end.name}", sequence, self.expected, done)
 
         return act
 
@@ -273,7 +256,6 @@ class Neighbour(Attempt):
     def bind(self, names: Names) -> Act:
         section = names.plan.sections[names.end(self.station, self.toward).line_section]
         name = need(section.neighbour, "station", f"{section.name} has no neighbour.").name
-        expected = self.expected
 
         def act(stage: Stage) -> None:
             neighbour, succeeded = stage.world.lineside.neighbours[section.name], True
@@ -287,7 +269,7 @@ class Neighbour(Attempt):
                 cut = self.do == "cut_neighbour"
                 neighbour.connect(not cut)
                 stage.tell(f"The wires to {name} are {'cut' if cut else 'mended'}.")
-            stage.conclude(f"The request of {name}", expected, succeeded)
+            stage.conclude(f"The request of {name}", self.expected, succeeded)
 
         return act
 
