@@ -210,7 +210,7 @@ class Rs485:
     def read(self) -> bytes:
         return self.stream.read(self.stream.any()) or b""
 
-    def write(self, frame: bytes) -> None:
+    def write(self, frame: bytes, _all_read: bool) -> None:
         self._driver.value(1)
         try:
             self.stream.write(frame)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _IOCTL_POLL = 3
 _COMMAND_FRAME_BYTES = 50
+_SEND_BUFFER_BYTES = 256  # of MicroPython's USB serial port
 
 
 class _Padding(io.IOBase):
@@ -32,6 +33,7 @@ class Usb:
     def __init__(self) -> None:
         self.stream = sys.stdin.buffer
         self._padding = _Padding()
+        self._unread_bytes = 0  # at most; what may still lie in the send buffer
         self._writable = select.poll()
         self._writable.register(sys.stdout.buffer, select.POLLOUT)
 
@@ -46,10 +48,18 @@ class Usb:
             os.dupterm(None)
         return data.replace(b"\0", b"") if self._padding.used else data
 
-    def write(self, frame: bytes) -> None:
-        # Writing to a host that has stopped reading would block.
-        if self._writable.poll(0):
+    def write(self, frame: bytes, all_read: bool) -> None:
+        """Never blocks. `all_read`: the host is known to have read all that was written before."""
+        unread = 0 if all_read else min(self._unread_bytes, _SEND_BUFFER_BYTES)
+        self._unread_bytes = unread + len(frame)
+        if self._unread_bytes <= _SEND_BUFFER_BYTES:
             sys.stdout.buffer.write(frame)
+            return
+        # Writable promises room for one byte only. A host that reads on drops the half frame.
+        for index in range(len(frame)):
+            if not self._writable.poll(0):
+                return
+            sys.stdout.buffer.write(frame[index : index + 1])
 
 
 class _Bell(io.IOBase):

@@ -12,7 +12,7 @@ from tuz_firmware.config import Config
 from tuz_firmware.heads import Heads
 from tuz_firmware.inputs import Inputs
 from tuz_firmware.outputs import Outputs, dark, until_next_flash_ms
-from tuz_firmware.ports import Ports
+from tuz_firmware.ports import Port, Ports
 from tuz_protocol.board import pack_pins
 from tuz_protocol.gate import Gate
 
@@ -47,6 +47,7 @@ class Service:
         )
         self._outputs = Outputs(config.guards)
         self._energised = 0
+        self._answered: Port | None = None
 
     def run(self) -> None:
         """Returns when the host asks for maintenance."""
@@ -70,7 +71,9 @@ class Service:
             return 0 if self._heads.thin_out() else wait_ms
         pins = pack_pins(self._inputs.active, self._energised)
         state = self._identity + pins + self._heads.report() + self._inputs.turns
-        port.write(gate.answer(state, now_ms))
+        all_read = port is self._answered and gate.answer_was_heard()
+        self._answered = port
+        port.write(gate.answer(state, now_ms), all_read)
         # Now nobody is waiting. Garbage left to pile up would slow every allocation.
         gc.collect()
         gate.prepare()
@@ -103,4 +106,4 @@ def report_fault(ports: Ports, gate: Gate, identity: bytes) -> None:
             gate.reader = port.reader
         now_ms = ticks_ms()
         if gate.receive(data, now_ms) and port:
-            port.write(gate.answer(state, now_ms))
+            port.write(gate.answer(state, now_ms), True)  # here a blocked write harms nothing

@@ -213,3 +213,17 @@ def test_the_lease_timer_may_interrupt_the_setting_of_outputs():
     changes = record(desk, 4)
     desk.clock.run_for(500 * MS)
     assert [level for _, level in changes] == [1, 0]
+
+
+@pytest.mark.parametrize("unread_replies", range(1, 6))
+def test_unread_replies_do_not_delay_the_kennlicht(unread_replies):
+    desk = booted_desk()
+    set_contacts(desk, (KEY_IN, True), (POINTS_1, True))
+    desk.poll(4)
+    desk.line.set_host_reading(False)
+    desk.timeout_us = 10 * MS
+    for _ in range(unread_replies):
+        desk.ask(4)
+    changes, lost_us = record(desk, KENNLICHT), desk.clock.now_us
+    set_contacts(desk, (POINTS_1, False))
+    assert [(time_us - lost_us, level) for time_us, level in changes] == [(20 * MS, 0)]

@@ -23,6 +23,7 @@ class UsbStream:
         self._end = end
         self._received = end.received
         self._second_terminal: Any = None
+        self._outbox = b""
 
     def ioctl(self, _request: int, wanted: int) -> int:
         if wanted & POLLIN and self._received:
@@ -55,13 +56,21 @@ class UsbStream:
         if not self._core.alive or end.send is None:
             return len(data)
         if end.host_reads:
-            end.send(data)
+            if not self._outbox:
+                self._core.clock.after(0, self._flush)
+            self._outbox += data
             return len(data)
         room = _USB_SEND_BUFFER_BYTES - len(end.unsent)
         end.unsent += data[:room]
         if len(data) > room:
             self._core.sleep_until(self._core.deadline_us(_USB_SEND_TIMEOUT_US))
         return min(len(data), room)
+
+    def _flush(self) -> None:
+        """Writes without a wait between them leave together, so that faults strike whole frames."""
+        data, self._outbox = self._outbox, b""
+        if data and self._end.send is not None:
+            self._end.send(data)
 
     def print(self, *values: object, sep: str = " ", end: str = "\n") -> None:
         self.write(sep.join(map(str, values)) + end)
