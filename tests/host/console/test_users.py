@@ -52,6 +52,15 @@ def test_a_file_that_cannot_be_trusted_is_refused_and_kept(tmp_path, old, new, s
     assert (tmp_path / "users.json").read_text() == text
 
 
+def test_a_file_saved_in_a_code_page_is_not_guessed_at(tmp_path):
+    text = V1.read_text().replace("dispatcher1", "Zugleiter Süd")
+    (tmp_path / "users.json").write_text(text, encoding="utf-16")
+    assert UserStore(tmp_path).find("Zugleiter Süd")
+    (tmp_path / "users.json").write_text(text, encoding="cp1252")
+    with pytest.raises(InputError, match="damaged"):
+        UserStore(tmp_path).all()
+
+
 def test_an_umlaut_matches_however_it_is_composed(tmp_path):
     add_user(tmp_path, "viewer1", "viewer")
     user = UserStore(tmp_path).find("viewer1")

@@ -14,7 +14,6 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from tuz_host.errors import InputError, TuzError
 from tuz_host.provision.private_file import write_private
-from tuz_host.textfile import read_text
 from tuz_host.words import fold, quote
 
 FORMAT_VERSION = 1
@@ -38,7 +37,7 @@ class User(BaseModel):
     # A misspelt "districts" must not give somebody the whole line.
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    name: str
+    name: str = Field(min_length=1)
     role: Role
     districts: tuple[str, ...]  # none: the whole line
     password_hash: str = Field(repr=False)
@@ -93,15 +92,15 @@ class UserStore:
         """By folded name. A file that cannot be read is an error, never "no users"."""
         try:
             status = self.path.stat()
+            stamp = (status.st_ino, status.st_mtime_ns, status.st_size)
+            if stamp != self._stamp:
+                self._users, self._stamp = self._read(), stamp
         except FileNotFoundError:
             return {}
         except OSError as error:
             raise InputError(
                 f"{self.path}: cannot be read ({error.strerror}). Check --state."
             ) from error
-        stamp = (status.st_ino, status.st_mtime_ns, status.st_size)
-        if stamp != self._stamp:
-            self._users, self._stamp = self._read(), stamp
         return self._users
 
     def find(self, name: str) -> User | None:
@@ -136,9 +135,10 @@ class UserStore:
             self._stamp = None
 
     def _read(self) -> dict[str, User]:
-        text = read_text(self.path, MAX_FILE_BYTES)
+        with self.path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES)
         try:
-            document = json.loads(text)
+            document = json.loads(content)  # Unicode only: a guessed code page would garble names
             if document["version"] > FORMAT_VERSION:
                 raise InputError(
                     f"{self.path}: has format {document['version']}, and this tuz reads up to "
