@@ -22,7 +22,6 @@ from tuz_protocol.gate import Gate
 OLDEST_MICROPYTHON = (1, 24)  # before it, UART.flush() returns while bits are still leaving
 _SETTLE_MS = 10  # for the pull-ups to charge the cables
 _LAST_REPLY_MS = 50  # for USB to carry it away before the reset
-_CTRL_C = 3
 
 
 def run() -> None:
@@ -36,8 +35,9 @@ def run() -> None:
         _serve(content, config, drivers)
     finally:
         drivers.all_off()
-        micropython.kbd_intr(_CTRL_C)
-    # The watchdog cannot be stopped, so the way to the REPL leads through a reset.
+    # The watchdog cannot be stopped, so the way to the REPL leads through a reset. The Ctrl-C of
+    # an update that is already knocking must not cut that short.
+    micropython.kbd_intr(-1)
     storage.ask_for_maintenance()
     sleep_ms(_LAST_REPLY_MS)
     hardware.reset()

@@ -110,6 +110,15 @@ def test_maintenance_by_command_lasts_until_the_next_reset():
     assert desk.await_boot().state.fault == wire.NO_FAULT
 
 
+@pytest.mark.parametrize("config", [board_config(PLAN), b"damaged"], ids=["service", "fault"])
+def test_ctrl_c_cannot_come_between_maintenance_and_its_reset(config):
+    desk = booted_desk(files=board_files(PLAN, KEY) | {"tuz.cfg": config})
+    assert desk.ask(kind=wire.MAINTAIN).obeyed
+    desk.line.host.write(b"\3")
+    desk.clock.run_for(10 * SECOND)
+    assert (desk.board.running, desk.board.boots, desk.board.watchdog_resets) == (False, 2, 0)
+
+
 def test_a_board_on_a_bus_answers_on_usb_too():
     desk = booted_desk(BUS_PLAN)
     over_usb = Desk(desk.clock, desk.board, SerialLine.usb(desk.clock, desk.board), PLAN, KEY)

@@ -2,7 +2,8 @@
 
 import pytest
 
-from tuz_hil.chip.counting_bench import EDGE_AT_450_KMH_US, CountingBench, miscounts
+from tuz_hil.chip.counting_bench import EDGE_AT_450_KMH_US, REST_US, CountingBench, miscounts
+from tuz_protocol import wire
 
 pytestmark = pytest.mark.chip
 
@@ -102,3 +103,30 @@ def test_the_dma_is_rearmed_without_losing_an_edge():
     bench = CountingBench(rs485=False, edit=(b"_DMA_COUNT // 2", b"_DMA_COUNT - 40"))
     before = bench.poll()
     assert miscounts(before, bench.poll_until(bench.roll(250, 100)), 250) == 0
+
+
+def test_a_host_that_stops_reading_holds_up_nothing():
+    bench = CountingBench(rs485=False)
+    relay = bench.plan.outputs[0].gpio
+    bench.poll()
+    bench.line.set_host_reading(False)
+    bench.desk.timeout_us = 20_000
+    for _ in range(5):
+        bench.desk.ask(1)
+    assert bench.chip.level(relay) == 1
+    bench.desk.ask(0)
+    assert bench.chip.level(relay) == 0
+    bench.clock.run_for(1_600_000)
+    bench.line.set_host_reading(True)
+    bench.clock.run_for(REST_US)
+    bench.poll()
+    assert (bench.poll().energised, bench.chip.boots) == (0b1111, 1)
+
+
+def test_ctrl_c_cannot_come_between_maintenance_and_its_reset():
+    bench = CountingBench(rs485=False)
+    assert bench.desk.ask(kind=wire.MAINTAIN).obeyed
+    bench.clock.run_for(30_000)
+    bench.line.host.write(b"\3")
+    bench.clock.run_for(300_000)
+    assert bench.chip.boots == 2
