@@ -8,7 +8,7 @@ from tuz_protocol.wire import MAX_HEADS, MAX_PINS, MAX_TURNS
 _FORMAT = b"tuz-board"
 _FORMAT_VERSION = 1
 _GPIO_COUNT = 30
-MAX_FILTER_US = 10_000
+MAX_FILTER_US = 200  # a much longer one would take a fast wheel for a spike
 MAX_DEBOUNCE_MS = 500
 
 

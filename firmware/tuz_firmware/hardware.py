@@ -89,6 +89,7 @@ class Capture:
             ring_size=_RING_BITS,
             ring_sel=True,
             treq_sel=_PIO0_RX_REQUEST + number,
+            chain_to=self._dma.channel,  # none; before 1.26 the default is wrong on the RP2350
         )
         start = addressof(memory) + self.base
         self._dma.config(

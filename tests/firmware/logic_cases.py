@@ -257,6 +257,7 @@ def test_a_senseless_configuration_is_refused():
         (b"[0,1],[1]", b"[0,2],[1]"),
         (b'"address":7', b'"address":0'),
         (b'"filter_us":20', b'"filter_us":"20"'),
+        (b'"filter_us":20', b'"filter_us":201'),
         (b'"lease_ms":1500,', b""),
         (b",9600]", b",1200]"),
         (b",9600]", b"]"),

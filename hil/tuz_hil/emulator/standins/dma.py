@@ -1,6 +1,6 @@
 """`rp2.DMA` between a buffer and a PIO FIFO, and the addresses that buffers need for it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from tuz_hil.emulator.standins.pio import Engine
@@ -35,8 +35,10 @@ class DMA:
 
     memory: Memory
     engine_for: Callable[[int], Engine]
+    channels: Iterator[int]
 
     def __init__(self) -> None:
+        self.channel = next(self.channels)
         self.read = self.write = 0
         self._count = self._reload = 0
         self._control: dict[str, int] = {}
@@ -54,6 +56,9 @@ class DMA:
         self._reload = count
 
     def pack_ctrl(self, **fields: int) -> dict[str, int]:
+        """Stricter than a chip: before 1.26, the RP2350's default for `chain_to` is wrong."""
+        if fields.get("chain_to", 0) != self.channel:
+            raise NotImplementedError("the emulator chains no DMA: give chain_to=dma.channel")
         return _CONTROL | fields
 
     def config(self, *, trigger: bool = False, **settings: Any) -> None:

@@ -1,6 +1,7 @@
 """The `rp2` module: eight PIO state machines, DMA, and the register that reports stalled FIFOs."""
 
 from collections.abc import Callable
+from itertools import count
 from types import SimpleNamespace
 from typing import Any
 
@@ -111,7 +112,9 @@ class Rp2:
             PIO=_PIO,
             asm_pio=asm_pio,
             StateMachine=bound(StateMachine, core=self._core, engines=self._engines),
-            DMA=bound(DMA, memory=self.memory, engine_for=self._engine_for_request),
+            DMA=bound(
+                DMA, memory=self.memory, engine_for=self._engine_for_request, channels=count()
+            ),
         )
 
     def read_register(self, address: int) -> int:
