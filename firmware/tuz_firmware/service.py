@@ -71,7 +71,7 @@ class Service:
             return 0 if self._heads.thin_out() else wait_ms
         pins = pack_pins(self._inputs.active, self._energised)
         state = self._identity + pins + self._heads.report() + self._inputs.turns
-        all_read = port is self._answered and gate.answer_was_heard()
+        all_read = port is self._answered and gate.obeyed
         self._answered = port
         port.write(gate.answer(state, now_ms), all_read)
         # Now nobody is waiting. Garbage left to pile up would slow every allocation.

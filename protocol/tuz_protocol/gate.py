@@ -99,10 +99,6 @@ class Gate:
         message = start + state
         return frame(message + self._signer.tag(message))
 
-    def answer_was_heard(self) -> bool:
-        """While an answer is due: whether the command proves that the host has read the last."""
-        return self.obeyed and not self._refusal
-
     def prepare(self) -> None:
         """Optional. Called while nobody waits, it makes the next answer quicker."""
         if self._signer is not None:

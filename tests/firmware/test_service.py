@@ -187,6 +187,13 @@ def test_a_host_that_stops_reading_loses_its_lease_and_restarts_nothing():
     assert desk.poll(1).energised == 1
 
 
+def test_answers_stay_whole_when_nothing_shows_that_they_are_read():
+    desk = booted_desk()
+    for _ in range(10):
+        desk.channel.latest = None
+        assert not desk.ask().obeyed
+
+
 def test_nothing_is_written_to_flash_in_service():
     desk = booted_desk()
     before = dict(desk.board.files)

@@ -12,6 +12,7 @@ POLLOUT = 4
 _IOCTL_POLL = 3
 _USB_SEND_BUFFER_BYTES = 256
 _USB_SEND_TIMEOUT_US = 500_000
+_TIMEOUTS_OF_A_SHORT_WRITE = 3  # before the part that fits, after it, and in the retry
 
 
 class UsbStream:
@@ -63,7 +64,8 @@ class UsbStream:
         room = _USB_SEND_BUFFER_BYTES - len(end.unsent)
         end.unsent += data[:room]
         if len(data) > room:
-            self._core.sleep_until(self._core.deadline_us(_USB_SEND_TIMEOUT_US))
+            timeouts = _TIMEOUTS_OF_A_SHORT_WRITE if room else 1
+            self._core.sleep_until(self._core.deadline_us(timeouts * _USB_SEND_TIMEOUT_US))
         return min(len(data), room)
 
     def _flush(self) -> None:
