@@ -82,14 +82,15 @@ class Capture:
         self._left = _DMA_COUNT  # the DMA's count as of the last sample taken
         frequency = _FILTER_CYCLES * 1_000_000 // filter_us
         self._machine = rp2.StateMachine(number, _filter_edges, freq=frequency, in_base=Pin(gpio_a))
-        self._dma: Any = rp2.DMA()  # the stubs lack its registers
+        dma: Any = rp2.DMA()  # the stubs lack its registers
+        self._dma = dma
         control = self._dma.pack_ctrl(
             size=0,
             inc_read=False,
             ring_size=_RING_BITS,
             ring_sel=True,
             treq_sel=_PIO0_RX_REQUEST + number,
-            chain_to=self._dma.channel,  # none; before 1.26 the default is wrong on the RP2350
+            chain_to=dma.channel,  # none; before 1.26 the default is wrong on the RP2350
         )
         start = addressof(memory) + self.base
         self._dma.config(
