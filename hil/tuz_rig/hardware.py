@@ -49,7 +49,7 @@ def levels() -> int:
 class Player:
     def __init__(self) -> None:
         self._steps = bytearray(4 * wire.MAX_STEPS)
-        self._dma = rp2.DMA()
+        self._dma: Any = rp2.DMA()  # the stubs lack its channel
         self._programs: dict[int, Any] = {}  # each takes room in the PIO for good
 
     def set_up(self, first_gpio: int, count: int) -> None:
@@ -73,7 +73,15 @@ class Player:
         dma = self._dma
         if dma.active() or not 0 < count <= wire.MAX_STEPS:
             raise ValueError("busy or too long")
-        control = dma.pack_ctrl(size=2, inc_write=False, treq_sel=_PIO0_TX_REQUEST)
+        # On the RP2350, MicroPython 1.25 puts its default for chain_to into the ring's bits.
+        control = dma.pack_ctrl(
+            size=2,
+            inc_write=False,
+            treq_sel=_PIO0_TX_REQUEST,
+            chain_to=dma.channel,
+            ring_size=0,
+            ring_sel=False,
+        )
         dma.config(read=self._steps, write=_PIO0_TX_FIFO, count=count, ctrl=control)
         started_us: int = ticks_us()
         dma.active(1)

@@ -24,7 +24,7 @@ class Rig:
         if packet[0] == wire.VERSION:
             try:
                 status, now_us = wire.DONE, self._obey(kind, packet[3:])
-            except (ValueError, IndexError):
+            except (ValueError, IndexError, OSError):
                 status, now_us = wire.REFUSED, 0
         if recorder.lost and status == wire.DONE and kind != wire.HELLO:
             status, recorder.lost = wire.EDGES_LOST, False
