@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 
-from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
-from tuz_host.link.ports import USB_PREFIX
+from tuz_host.link.ports import USB_PREFIX, listed_ports
 
 _MICROPYTHON_PICO = (0x2E8A, 0x0005)
 
@@ -20,7 +19,7 @@ class FoundPort:
 
 def found_ports(everything: bool = False) -> list[FoundPort]:
     """Picos first. Built-in ports are mostly not connected to anything, so they need asking for."""
-    ports = [port for port in list_ports.comports() if everything or port.vid is not None]
+    ports = [port for port in listed_ports() if everything or port.vid is not None]
     numbers = [port.serial_number for port in ports]
     found = [_describe(port, unique=numbers.count(port.serial_number) == 1) for port in ports]
     return sorted(found, key=lambda port: (not port.pico, port.url))

@@ -1,7 +1,6 @@
 """A supervisor on real ports and a real journal, from start to orderly stop."""
 
 import signal
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from tuz_host.errors import TuzError
 from tuz_host.journal.writer import Journal
 from tuz_host.line.board_config import board_config
 from tuz_host.link import BoardSession
+from tuz_host.link.clock import now_us
 from tuz_host.link.live import Links
 from tuz_host.provision.keys import KeyStore
 from tuz_host.runtime.engine import Engine
@@ -56,8 +56,7 @@ def open_live(site: Site) -> Iterator[Live]:
             name: BoardSession(board, keys.ensure(name), board_config(board))
             for name, board in boards.items()
         }
-        # Not `monotonic`: its steps of 16 ms on Windows would blur which reading came first.
-        engine = Engine(site.plan, lambda: time.perf_counter_ns() // 1_000_000, journal)
+        engine = Engine(site.plan, lambda: now_us() // 1000, journal)
         links = Links(site.plan, sessions, engine, site.urls)
         engine.on_change(links.wake)
         yield Live(engine, links, new_keys)
