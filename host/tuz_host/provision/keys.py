@@ -7,18 +7,16 @@ tell the board that still holds it to enter maintenance, so that it can be given
 import json
 import secrets
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
-from tuz_host.errors import InputError, TuzError
+from tuz_host.errors import InputError
+from tuz_host.provision.file_lock import locked
 from tuz_host.provision.private_file import write_private
 
 FORMAT_VERSION = 1
 KEY_BYTES = 32
 MAX_RETIRED_KEYS = 4
-_LOCK_WAIT_S = 10
 
 _Keys = dict[str, list[bytes]]  # by board: the key in force, then retired ones, newest first
 
@@ -70,17 +68,7 @@ class KeyStore:
 
     @contextmanager
     def _changing(self) -> Iterator[_Keys]:
-        with ExitStack() as held:
-            try:
-                self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-                held.enter_context(FileLock(self.path.with_suffix(".lock"), _LOCK_WAIT_S))
-            except Timeout as error:
-                raise TuzError(f"{self.path}: another tuz is changing it. Try again.") from error
-            except OSError as error:
-                raise InputError(
-                    f"{self.path.parent}: cannot hold the keys ({error.strerror}). "
-                    "Name a directory you may write to with --state."
-                ) from error
+        with locked(self.path, "keys"):
             keys = self._read()
             yield keys
             write_private(self.path, _encode(keys))

@@ -3,16 +3,16 @@
 import json
 import unicodedata
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
 
 from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
-from filelock import FileLock, Timeout
 from pydantic import BaseModel, ConfigDict, Field
 
-from tuz_host.errors import InputError, TuzError
+from tuz_host.errors import InputError
+from tuz_host.provision.file_lock import locked
 from tuz_host.provision.private_file import write_private
 from tuz_host.words import fold, quote
 
@@ -21,7 +21,6 @@ MAX_NAME_CHARS = 60
 MIN_PASSWORD_CHARS = 10
 MAX_PASSWORD_CHARS = 256
 MAX_FILE_BYTES = 1 << 20
-_LOCK_WAIT_S = 10
 
 # One lane, so that a sign-in never takes more than one core from the supervisor.
 _HASHER = PasswordHasher(time_cost=3, memory_cost=32 * 1024, parallelism=1)
@@ -116,17 +115,7 @@ class UserStore:
 
     @contextmanager
     def _changing(self) -> Iterator[dict[str, User]]:
-        with ExitStack() as held:
-            try:
-                self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-                held.enter_context(FileLock(self.path.with_suffix(".lock"), _LOCK_WAIT_S))
-            except Timeout as error:
-                raise TuzError(f"{self.path}: another tuz is changing it. Try again.") from error
-            except OSError as error:
-                raise InputError(
-                    f"{self.path.parent}: cannot hold the users ({error.strerror}). "
-                    "Name a folder you may write to with --state."
-                ) from error
+        with locked(self.path, "users"):
             self._stamp = None
             users = dict(self.all())
             yield users
