@@ -7,10 +7,7 @@ and nothing is counted again until both channels are undamped.
 from array import array
 
 from tuz_firmware.native import walk
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
+from tuz_protocol.wire import DAMPED, FAULTY
 
 # Samples: bit 0 is channel a, bit 1 channel b, set while damped. The capture sends 0xFF when the
 # channels change again within the filter time; a long run of those makes the head restless.
@@ -39,6 +36,8 @@ _TABLE = bytes((
     _CLEAR,            _FOUND,   _FOUND,   _FOUND,    _JUMP,  # _START
     _CLEAR | _FAULT,   _FOUND,   _FOUND,   _FOUND,    _JUMP,  # _FOUND
     _CLEAR,            _LOST,    _LOST,    _LOST,     _LOST,  # _LOST
+    # What each state reports. In doubt a head is damped.
+    0, DAMPED, DAMPED, DAMPED, DAMPED, DAMPED, DAMPED, DAMPED, DAMPED, DAMPED | FAULTY,
 ))
 # fmt: on
 
@@ -47,7 +46,9 @@ class Counter:
     """The totals wrap at 2**16."""
 
     def __init__(self) -> None:
-        self._tally = array("H", (_START, 0, 0, 0, 0, 0))
+        self._tally = array("H", (_START, 0, 0, 0, 0, 0, 0, 0, 0, 0))
+        self.packed = memoryview(self._tally)[6:]  # this head's part of a report, always current
+        self.feed(b"", 0, 0)
 
     def feed(self, samples: bytes | bytearray, start: int, end: int) -> None:
         walk(samples, start, end, _TABLE, self._tally)
@@ -56,18 +57,9 @@ class Counter:
         """Samples went missing."""
         self._tally[0] = _LOST
         self._tally[_FAULTS] = (self._tally[_FAULTS] + 1) & 0xFFFF
+        self.feed(b"", 0, 0)
 
-    def reading(self, build: "Callable[[int, int, int, int, bool, bool], bytes]") -> bytes:
-        """Gives `build` forward, backward, faults, partials, damped and faulty.
-
-        In doubt a head is damped. A tuple would be plainer, but costs 50 µs of each reply.
-        """
+    def totals(self) -> tuple[int, int, int, int]:
+        """Forward, backward, faults and partials."""
         tally = self._tally
-        return build(
-            tally[_FORWARD],
-            tally[_BACKWARD],
-            tally[_FAULTS],
-            tally[_PARTIALS],
-            tally[0] != _CLEAR,
-            tally[0] == _LOST,
-        )
+        return tally[_FORWARD], tally[_BACKWARD], tally[_FAULTS], tally[_PARTIALS]

@@ -5,7 +5,6 @@ missing: that is a fault, and counting picks up again at the newest sample.
 """
 
 from tuz_firmware.counter import Counter
-from tuz_protocol.board import pack_head
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,7 +19,6 @@ class _Head:
     def __init__(self, capture: "Capture") -> None:
         self.waiting = capture.waiting
         self.counter = Counter()
-        self.packed = b""  # empty while out of date
         self._capture = capture
         self._position = 0  # in the ring, of the next sample to read
 
@@ -34,7 +32,6 @@ class _Head:
         start = self._position
         end = start + fresh
         self._position = end % size
-        self.packed = b""
         if end <= size:
             counter.feed(memory, base + start, base + end)
         elif fresh <= size:
@@ -72,8 +69,6 @@ class Heads:
         report = b""
         for head in self._heads:
             head.read(stalled & 1)
-            if not head.packed:
-                head.packed = head.counter.reading(pack_head)
-            report += head.packed
+            report += head.counter.packed
             stalled >>= 1
         return report

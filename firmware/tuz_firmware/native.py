@@ -16,6 +16,7 @@ def walk(samples: ptr8, start: int, end: int, table: ptr8, tally: ptr16) -> int:
 
     A table entry is the next state plus 16 times the index of a total to step. A sample above 3
     says that the channels have not settled; tally[5] counts those in a row, and the 32nd acts.
+    tally[6:] is left as `pack_head` would give it, which in bytecode costs 0.1 ms of each reply.
     """
     state = tally[0]
     unsettled = tally[5]
@@ -35,4 +36,8 @@ def walk(samples: ptr8, start: int, end: int, table: ptr8, tally: ptr16) -> int:
             tally[total] = (tally[total] + 1) & 0xFFFF
     tally[0] = state
     tally[5] = unsettled
+    tally[6] = tally[1]
+    tally[7] = tally[2]
+    tally[8] = tally[4]
+    tally[9] = (tally[3] & 0xFF) | table[50 + state] << 8
     return state  # viper does not take None as a return type

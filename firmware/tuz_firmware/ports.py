@@ -4,7 +4,7 @@ import io
 import os
 import select
 import sys
-from time import ticks_add, ticks_diff, ticks_ms
+from time import sleep_ms, ticks_add, ticks_diff, ticks_ms
 
 from tuz_protocol.board import Reader
 from tuz_protocol.wire import END, MAX_TEXT_BYTES
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _IOCTL_POLL = 3
 _COMMAND_FRAME_BYTES = 50
+_USB_SENDS_MS = 2
 _SEND_BUFFER_BYTES = 256  # of MicroPython's USB serial port
 
 
@@ -49,11 +50,13 @@ class Usb:
         return data.replace(b"\0", b"") if self._padding.used else data
 
     def write(self, frame: bytes, all_read: bool) -> None:
-        """Never blocks. `all_read`: the host is known to have read all that was written before."""
+        """Never waits for the host. `all_read`: it is known to have read all that went before."""
         unread = 0 if all_read else min(self._unread_bytes, _SEND_BUFFER_BYTES)
         self._unread_bytes = unread + len(frame)
         if self._unread_bytes <= _SEND_BUFFER_BYTES:
             sys.stdout.buffer.write(frame)
+            # USB takes 64 bytes at a time, and none while garbage is being collected.
+            sleep_ms(_USB_SENDS_MS)
             return
         # Writable promises room for one byte only. A host that reads on drops the half frame.
         for index in range(len(frame)):

@@ -8,6 +8,7 @@ from tuz_firmware.heads import Heads
 from tuz_firmware.inputs import Inputs
 from tuz_firmware.outputs import Outputs, dark, until_next_flash_ms
 from tuz_protocol.board import pack_head
+from tuz_protocol.wire import DAMPED, FAULTY
 
 FORTH = b"\1\3\2\0"
 BACK = b"\2\3\1\0"
@@ -20,10 +21,17 @@ def ticks_diff(later, earlier):
     return (later - earlier + WRAP // 2) % WRAP - WRAP // 2
 
 
+def reading(counter):
+    packed = b"" + counter.packed
+    values = tuple(list(counter.totals()) + [bool(packed[7] & flag) for flag in (DAMPED, FAULTY)])
+    assert packed == pack_head(*values)
+    return values
+
+
 def counted(samples):
     counter = Counter()
     counter.feed(samples, 0, len(samples))
-    return counter.reading(lambda *values: values)
+    return reading(counter)
 
 
 def words(letters, length):
@@ -95,7 +103,7 @@ def test_samples_may_come_in_any_portions():
     counter = Counter()
     for start in range(len(samples)):
         counter.feed(samples, start, start + 1)
-    assert counter.reading(lambda *values: values) == counted(samples) == (1, 1, 1, 0, False, False)
+    assert reading(counter) == counted(samples) == (1, 1, 1, 0, False, False)
 
 
 def test_totals_wrap_at_16_bits():

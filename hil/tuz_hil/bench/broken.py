@@ -18,8 +18,8 @@ DEFECTS = {
     "no-lease-expiry": Defect("tuz_protocol/gate.py", r"min\(lease_ms, MAX_LEASE_MS\)", "1 << 28"),
     "swapped-direction": Defect(
         "tuz_firmware/counter.py",
-        r"tally\[_FORWARD\],(\s+)tally\[_BACKWARD\]",
-        r"tally[_BACKWARD],\1tally[_FORWARD]",
+        r"_FAULT = 0x10, 0x20,",
+        "_FAULT = 0x20, 0x10,",
     ),
     "output-on-at-boot": Defect(
         "tuz_firmware/boot.py",

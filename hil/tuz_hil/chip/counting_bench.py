@@ -14,7 +14,7 @@ from tuz_protocol.messages import State
 from tuz_protocol.timing import frame_bytes, wire_ms
 
 EDGE_AT_450_KMH_US = 400
-REST_US = 6000  # after a reply, for the board to collect its garbage
+REST_US = 8000  # after a reply, for the board to collect its garbage
 
 _KEY = bytes(range(32))
 _RS485 = UartPins(uart=0, tx=0, rx=1, driver_enable=2, baud=115200)
@@ -66,7 +66,7 @@ class CountingBench:
             self.line.attach(self.chip, _RS485)
             self._byte_us = wire_ms(1, _RS485.baud) * 1000
             self.request_us = frame_bytes(wire.COMMAND_BYTES) * self._byte_us
-        self.replies_us: list[float] = []  # from a request's last bit to its reply's first
+        self.replies_us: list[float] = []  # to a reply's first bit on RS-485, its last on USB
         self._asked_us: float | None = None
         self._printed = b""
         usb.listen(self._note_printed)
@@ -110,10 +110,10 @@ class CountingBench:
         if not from_host:
             self._printed = self._printed[-200:] + data
 
-    def _time_reply(self, _data: bytes, from_host: bool) -> None:
+    def _time_reply(self, data: bytes, from_host: bool) -> None:
         if from_host:
             self._asked_us = self.clock.now_us + self.request_us
-        elif self._asked_us is not None:
+        elif self._asked_us is not None and (self._byte_us or wire.END in data):
             self.replies_us.append(self.clock.now_us - self._byte_us - self._asked_us)
             self._asked_us = None
 

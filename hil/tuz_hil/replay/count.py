@@ -51,6 +51,6 @@ def count(levels: Iterable[Levels], invert: bool = False) -> Totals:
                 counter.feed(data, 0, len(data))
             else:
                 counter.lose_track()
-        wrapped = counter.reading(lambda *values: values)
+        wrapped = counter.totals()
         totals = [total + (wrapped[n] - total) % TOTALS_WRAP for n, total in enumerate(totals)]
     return Totals(*totals)
