@@ -57,8 +57,11 @@ def _is_done(draft: Draft, end: StationEnd) -> bool:
         return False
     if not running_in(draft, end):
         return not approaching(draft, end)
-    busy = (SectionState.OCCUPIED, SectionState.UNKNOWN)
-    return end.throat is None or draft.state.sections[end.throat].state not in busy
+    if end.throat is None:
+        return True
+    # A count that is too doubtful to call a throat clear can still show that the train is in it.
+    throat = draft.state.sections[end.throat]
+    return throat.axles <= 0 and throat.state not in (SectionState.OCCUPIED, SectionState.UNKNOWN)
 
 
 def _may_enter(draft: Draft, end: StationEnd) -> bool:
@@ -66,11 +69,9 @@ def _may_enter(draft: Draft, end: StationEnd) -> bool:
     if track is None or end.name in draft.state.passages or not draft.secured(end.station):
         return False
     section = draft.plan.stations[end.station].tracks[track].section
-    if section is None:
-        return False
     way_in = [section, end.throat] if end.throat else [section]
     return all(
-        draft.clear(name) and draft.state.sections[name].blocked is None for name in way_in
+        name and draft.clear(name) and draft.state.sections[name].blocked is None for name in way_in
     ) and not _other_train_first(draft, end, track)
 
 

@@ -34,18 +34,20 @@ def _pass_outer_head(
     passage = draft.state.passages.get(end.name) or _open_passage(draft, end)
     net_out = passage.net_out + outward - inward
     head = draft.plan.heads[end.outer_head or ""]
-    inner = head.below if end.outward is Direction.UP else head.above
+    (inner,) = (name for name in beside(head) if name != end.line_section)
     # Over a gap in the readings, wheels both ways may be two movements rather than one that rocks.
     rolls_out = timely and _holds_one_train(draft, end.line_section, outward - inward)
     rolls_in = timely and _holds_one_train(draft, inner, inward - outward)
     movements = {
-        Movement.LEAVE: net_out > 0 or (outward > 0 and not rolls_out),
-        Movement.ENTER: net_out < 0 or (inward > 0 and not rolls_in),
+        Movement.LEAVE: outward > 0 and (net_out > 0 or not rolls_out),
+        Movement.ENTER: inward > 0 and (net_out < 0 or not rolls_in),
     }
     fresh = [movement for movement, seen in movements.items() if seen]
     fresh = [movement for movement in fresh if movement not in passage.judged]
+    # A train that has reversed is judged anew if it reverses again.
+    judged = frozenset(fresh) or passage.judged
     draft.state.passages[end.name] = replace(
-        passage, net_out=net_out, last_wheel_ms=draft.now_ms, judged=passage.judged | set(fresh)
+        passage, net_out=net_out, last_wheel_ms=draft.now_ms, judged=judged
     )
     if Movement.ENTER in fresh:
         _enter(draft, end, passage)
@@ -53,13 +55,8 @@ def _pass_outer_head(
         _leave(draft, end, passage, outward - inward)
 
 
-def _holds_one_train(draft: Draft, section: str | None, just_in: int) -> bool:
-    """Whether an axle that comes into this section can only be a train's that rolls back.
-
-    Where nothing is counted, it is taken to be.
-    """
-    if section is None:
-        return True
+def _holds_one_train(draft: Draft, section: str, just_in: int) -> bool:
+    """Whether an axle that comes into this section can only be a train's that rolls back."""
     record = draft.state.sections[section]
     counted = record.trust in (Trust.SOUND, Trust.SWEEP)
     return counted and record.axles > just_in and not record.shared

@@ -68,6 +68,18 @@ def test_a_train_may_not_set_back_into_a_section_whose_count_is_not_trusted():
     assert f.alarms == {LEFT}
 
 
+def test_a_train_that_came_back_needs_a_new_release():
+    f = field()
+    f.stand("Oberheutal")
+    f.request(BACK)
+    f.over_outer(BACK, 2)
+    f.set_head(NEAR_HEAD, faults=1)
+    f.over_outer(BACK, -2)
+    assert f.alarms == {ENTERED}
+    f.over_outer(BACK, 1)
+    assert f.alarms == {ENTERED, LEFT}
+
+
 def test_a_leaving_train_may_roll_back_but_one_that_is_out_may_not_return():
     f = field()
     f.stand("Oberheutal")

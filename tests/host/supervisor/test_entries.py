@@ -98,6 +98,18 @@ def test_a4_a_train_is_not_taken_to_be_in_while_its_throat_is_out_of_reach():
     assert f.state.entries[WEST].running_in
 
 
+def test_a4_a_train_is_not_taken_to_be_in_because_its_throat_is_disturbed():
+    f = approached(ONE_AT_A_TIME)
+    f.send(BACK)
+    f.over_outer(WEST, -4)
+    f.set_head("44K1Y", faults=1)
+    f.settle()
+    f.wait(61)
+    assert (f.shows("Münsingen throat Y"), f.let_in(OUT)) == ("disturbed", False)
+    f.over_track_head(WEST, "1", -4)
+    assert f.let_in(OUT)
+
+
 def test_a4_the_first_keeps_its_turn_while_its_magnet_is_closed():
     f = approached(ONE_AT_A_TIME)
     f.send(BACK)
