@@ -73,6 +73,12 @@ PLANTED = {
         "record.axles == 0",
         "record.axles <= 1",
     ),
+    "first-axle-clears": Planted(
+        "The first axle that is counted out stands for the whole train.",
+        "sections:count",
+        "axles=record.axles + net",
+        "axles=0 if outward else record.axles + net",
+    ),
     "clear-on-one-reading": Planted(
         "A section is called clear without waiting for its other heads.",
         "sections:_review",
@@ -91,11 +97,29 @@ PLANTED = {
         "if run_on and",
         "if False and",
     ),
-    "second-key-works": Planted(
-        "A section key releases its end without proof that the other end is closed.",
-        "workings.section_key:turn",
-        "    held = ",
-        "    return grants.give(draft, end, track, draft.plan.timing.section_key_ms)\n    held = ",
+    "far-end-not-proven": Planted(
+        "One end is released without proof that the other is closed.",
+        "obstacles:require_far_end_closed",
+        "not draft.state.magnets[name].proven",
+        "draft.state.magnets[name].released",
+    ),
+    "entry-stays-released": Planted(
+        "The entry magnet is not closed behind an arriving train.",
+        "entries:entry_released",
+        "and not running_in(draft, end)\n        and _may_enter(draft, end)",
+        "and (running_in(draft, end) or _may_enter(draft, end))",
+    ),
+    "silence-unnoticed": Planted(
+        "The last reading of a silent board is believed for ever.",
+        "readings:lose_board",
+        "draft.state.asked_ms.pop(board, None)",
+        "draft.state.asked_ms.get(board, None)",
+    ),
+    "head-fault-ignored": Planted(
+        "A head's fault disturbs nothing.",
+        "readings:_take_faults",
+        'sections.disturb(draft, name, "section.head_fault")',
+        "pass",
     ),
     "no-alarm-after-withdrawal": Planted(
         "A train that leaves on a withdrawn grant raises no alarm.",

@@ -39,6 +39,7 @@ def exhaust(
     from tuz_hil.exhaustive import report
     from tuz_hil.exhaustive.cases import choose
     from tuz_hil.exhaustive.runner import run
+    from tuz_hil.exhaustive.search import Result
     from tuz_hil.planted import PLANTED
     from tuz_host.words import match
 
@@ -46,7 +47,7 @@ def exhaust(
     planted = planted if planted is None else match(planted, PLANTED, "planted fault")
     console = Console(highlight=False, markup=False, soft_wrap=True, quiet=as_json)
     console.print(report.HEADING, style="bold")
-    results = []
+    results: list[Result] = []
     with console.status("Starting") as status:
 
         def show(states: int) -> None:

@@ -96,7 +96,7 @@ class Host:
         self.shown: list[Shown] = []
         self._merge = merge
         self._numbers: dict[Hashable, int] = {}
-        self._known: dict[Hashable, tuple[int, tuple[Note, ...]]] = {}
+        self._known: dict[object, tuple[int, tuple[Note, ...]]] = {}
         self._shared: dict[Shown, Shown] = {}
 
     @property

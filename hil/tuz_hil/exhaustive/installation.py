@@ -35,7 +35,7 @@ class Installation:
         self._changes: dict[tuple[int, Event], Change] = {}
         self._own: dict[int, tuple[Change, ...]] = {}
         self._next: dict[int, Change | None] = {}
-        self._notes: tuple[Note, ...] = ()
+        self._notes: list[Note] = []  # of the event in hand
 
     def commission(self, axles: dict[str, int]) -> int:
         parts = self._lineside.new()
@@ -44,10 +44,10 @@ class Installation:
 
     def after(self, number: int, event: Event) -> Change:
         if (change := self._changes.get((number, event))) is None:
-            self._notes = ()
+            self._notes.clear()
             parts = getattr(self, f"_{event.kind}")(self.parts[number], event.subject, event.value)
             alarms = tuple(note for note in self._notes if note.kind is NoteKind.ALARM)
-            change = Change(event, self._number(parts), alarms, self._notes)
+            change = Change(event, self._number(parts), alarms, tuple(self._notes))
             self._changes[number, event] = change
         return change
 

@@ -30,7 +30,7 @@ class Properties:
             for name, end in plan.ends.items()
         }
         self._exclusive = [
-            (name, *(self._exits[end] for end in section.ends))
+            (name, self._exits[section.ends[0]], self._exits[section.ends[1]])
             for name, section in plan.sections.items()
             if section.working in (Working.RESERVATION, Working.SECTION_KEY)
         ]
@@ -91,7 +91,8 @@ class Properties:
             if step.magnet and train.gate and _both_let_in(train, other):
                 station = self._plan.stations[train.gate.end.station]
                 if not station.simultaneous_entries:
-                    kind = Hazard.WRONG_COUNT if view.misled else Violation.TWO_LET_IN
+                    wrong = view.misled or view.lost
+                    kind = Hazard.WRONG_COUNT if wrong else Violation.TWO_LET_IN
                     yield Finding(kind, station.name)
 
 
@@ -121,15 +122,15 @@ def _meeting_on_the_line(
 ) -> Hazard | Violation:
     if not section.heads:
         return Hazard.NOT_COUNTED
-    if view.misled:
-        return Hazard.WRONG_COUNT
     if train.left_by is Basis.RELEASE and other.left_by is Basis.NONE:
         return Hazard.PAST_LAST_MAGNET
     if explained := _EXPLAINS.get(min(train.left_by, other.left_by)):
         return explained
     if train.left is other.left:
         return Hazard.CLOSE_BEHIND
-    return Hazard.BOTH_LEAVE if section.working is Working.OCCUPANCY else Violation.HEAD_ON
+    if section.working is Working.OCCUPANCY:
+        return Hazard.BOTH_LEAVE
+    return Hazard.WRONG_COUNT if view.misled else Violation.HEAD_ON
 
 
 def _meeting_in_a_station(train: Train, step: Step, other: Train) -> Hazard:

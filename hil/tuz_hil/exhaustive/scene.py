@@ -97,14 +97,26 @@ class Recorder:
         if train.left and train.left.end.line_section not in self._spots[step.to].counted:
             train = train._replace(left=None, left_by=Basis.NONE, alarmed=False)
         trains = (train, *others)
-        if covers and (self.met(trains) or self.met(scene.trains)):
-            ends = [gate.end for gate, _ in covers]
-            covers |= {(gate, Cover.MOVING) for gate in self._gates if gate.end in ends}
+        if covers:
+            covers |= self._confused(covers, step, met=self.met(trains) or self.met(scene.trains))
         return Scene(trains, covers, scene.never_empty & self.held(trains))
 
     def met(self, trains: Iterable[Train]) -> bool:
         counted = [name for train in trains for name in self._spots[train.spot].counted]
         return len(counted) > len(set(counted))
+
+    def _confused(
+        self, covers: Iterable[tuple[Gate, Cover]], step: Step, *, met: bool
+    ) -> set[tuple[Gate, Cover]]:
+        """Where another train's axles keep the count up, reversing looks like rolling back."""
+        counted = self._spots[step.to].counted if step.wheel == "over" else NONE
+        ends = {
+            gate.end.name
+            for gate, _ in covers
+            if met
+            or (step.head != gate.end.outer_head and counted & {gate.inner, gate.end.line_section})
+        }
+        return {(gate, Cover.MOVING) for gate in self._gates if gate.end.name in ends}
 
     def _covered(self, gate: Gate, scene: Scene, others: list[Train]) -> bool:
         # Behind another train, a head cannot tell one that reverses from one that rolls back.
@@ -212,6 +224,8 @@ def _basis(magnet: str, gate: Gate, others: list[Train], view: View) -> Basis:
 def _is_over(gate: Gate, cover: Cover, view: View) -> bool:
     if cover is Cover.MOVING and gate.end.line_section in view.clear:
         return True
+    if cover is Cover.ROCKED:  # without a throat, only rule B5's time ends it
+        return gate.end.throat in view.clear
     return cover is Cover.BLIND or gate.inner in view.clear
 
 

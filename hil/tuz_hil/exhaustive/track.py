@@ -64,6 +64,7 @@ class Track:
         self.gates = [self._gate(end, out) for end in plan.ends.values() for out in (True, False)]
         self.gate_of_magnet = {name: gate for gate in self.gates for name in gate.magnets}
         self._cells: dict[tuple[_Mark | None, _Mark | None], int] = {}
+        self._at_points: set[int] = set()
         self._joined: set[_Mark] = set()
         routes = [self._route(track) for track in self._track_names()]
         # A train waits behind the first magnet that it would pass.
@@ -80,8 +81,8 @@ class Track:
             leaving=leaving,
             way=way_of(end.outward if leaving else end.outward.opposite),
             magnets=frozenset(filter(None, exits if leaving else [end.entry_magnet])),
-            inner=head and (head.below if end.outward is Direction.UP else head.above),
-            board=head and head.board,
+            inner=(head.below if end.outward is Direction.UP else head.above) if head else None,
+            board=head.board if head else None,
         )
 
     def _route(self, track: str) -> list[int]:
@@ -91,10 +92,11 @@ class Track:
             name: track if track in station.tracks else next(iter(station.tracks))
             for name, station in plan.stations.items()
         }
-        things = [(m, m.station) for m in plan.magnets.values()]
+        things: list[tuple[Magnet | Head, str]] = [(m, m.station) for m in plan.magnets.values()]
+        things += [(head, head.place) for head in plan.heads.values()]
         marks = [
             _Mark(thing.position_m, thing.name, thing.track and self._parallel(place, thing.track))
-            for thing, place in [*things, *((h, h.place) for h in plan.heads.values())]
+            for thing, place in things
             if thing.track in (None, taken[place])
         ]
         marks += [
@@ -116,8 +118,9 @@ class Track:
     def _cell(self, low: _Mark | None, high: _Mark | None, taken: dict[str, str]) -> int:
         at_m = (low.position_m + 1) if low else high.position_m - 1 if high else 0
         words = f"between {_words(low)} and {_words(high)}"
-        if low and high and bool(low.track) != bool(high.track):  # the tracks join here
-            low, high = (None, high) if low.track else (low, None)
+        tracks_join = low and high and bool(low.track) != bool(high.track)
+        if tracks_join:
+            low, high = (None, high) if low and low.track else (low, None)
             words = f"at the points beside {_words(low or high)}"
         if (low, high) not in self._cells:
             sections = frozenset(
@@ -126,6 +129,8 @@ class Track:
                 if _covers(section, at_m, taken)
             )
             self._cells[low, high] = self._add(Spot(words, object(), sections, sections))
+        if tracks_join:
+            self._at_points.add(self._cells[low, high])
         return self._cells[low, high]
 
     def _add(self, spot: Spot) -> int:
@@ -133,10 +138,7 @@ class Track:
         return len(self.spots) - 1
 
     def _join(self, mark: _Mark, below: int, above: int) -> None:
-        points = {
-            way: self._facing(mark, self.spots[origin])
-            for way, origin in ((UP, below), (DOWN, above))
-        }
+        points = {UP: self._facing(mark, below), DOWN: self._facing(mark, above)}
         if head := self.plan.heads.get(mark.name):
             self._lay_head(head, below, above, points)
             return
@@ -145,8 +147,8 @@ class Track:
             met = magnet if magnet and way_of(magnet.direction) == way else None
             self.spots[origin].steps.append(Step(to, way, magnet=met, points=points[way]))
 
-    def _facing(self, mark: _Mark, origin: Spot) -> tuple[str, str] | None:
-        if mark.track is None or not origin.words.startswith("at the points"):
+    def _facing(self, mark: _Mark, origin: int) -> tuple[str, str] | None:
+        if mark.track is None or origin not in self._at_points:
             return None
         end = min(self.plan.ends.values(), key=lambda end: abs(end.boundary_m - mark.position_m))
         return end.name, mark.track

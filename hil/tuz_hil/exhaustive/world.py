@@ -18,6 +18,7 @@ from tuz_host.supervisor import actions
 
 MAX_CHANGES_TO_REST = 100
 _AT_A_WHEEL = (FaultKind.HEAD, FaultKind.MISS)
+_OF_ITS_OWN = ("exchange", "decide", "obey", "answer", "lease", "silence")
 _BY_SPOT = attrgetter("spot")
 
 
@@ -67,16 +68,20 @@ class Model:
         self.track = Track(self.plan, case.axles, stops_on_heads=case.stops_on_heads)
         self.host = Host(self.plan, merge=merge)
         self.installation = Installation(self.plan, self.host)
+        self._trains = tuple(map(Train, self.track.ends_of_line[: case.trains]))
         self._recorder = Recorder(self.track)
         self._properties = Properties(self.track)
         self._requests = list(self._what_people_ask())
         self._faults = [Move(Event("fault", f.subject, f)) for f in self._standing_faults()]
         self._wheel_faults = [kind for kind in case.faults if kind in _AT_A_WHEEL]
 
+    def standing(self) -> dict[str, int]:
+        """The axles in each section at the start."""
+        spots = (self.track.spots[train.spot] for train in self._trains)
+        return {name: self.case.axles for spot in spots for name in spot.holds}
+
     def start(self) -> World:
-        spots = sorted(self.track.ends_of_line[: self.case.trains])
-        axles = {name: self.case.axles for spot in spots for name in self.track.spots[spot].holds}
-        world = World(self.installation.commission(axles), Scene(tuple(map(Train, spots))))
+        world = World(self.installation.commission(self.standing()), Scene(self._trains))
         return self._settle(Outcome(world, 0, [], [])).world
 
     def moves(self, world: World, unrest: int) -> Iterator[Move]:
@@ -225,6 +230,3 @@ class Model:
         scene = self._recorder.rested(scene, view)
         scene = scene._replace(trains=tuple(sorted(scene.trains, key=_BY_SPOT)))
         return Outcome(World(number, scene), 0, outcome.findings, outcome.changes)
-
-
-_OF_ITS_OWN = ("exchange", "decide", "obey", "answer", "lease", "silence")
