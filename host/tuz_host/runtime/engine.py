@@ -38,6 +38,7 @@ class Engine:
         self._wanted: dict[str, dict[str, Drive]] = {}
         self._unwritten: deque[tuple[int, Note]] = deque(maxlen=MAX_UNWRITTEN_NOTES)
         self._lost_notes = 0
+        self._rested_ms = 0
         self._retry_ms: int | None = None
         last_ms, stored = (store.load() if store else None) or (0, None)
         # Time goes on from the last commit. Nobody knows how long the host was down, and counting
@@ -64,7 +65,11 @@ class Engine:
         self._handle(_TICK)
 
     def submit(self, event: Reading | LinkFault) -> None:
-        self._handle(event)
+        # A board that comes into reach costs several passes and commits. Many at once would keep
+        # the others waiting until they fell silent in turn. To drop a reading loses nothing.
+        returning = isinstance(event, Reading) and event.board not in self.state.asked_ms
+        if not returning or self.now_ms() >= self._rested_ms:
+            self._handle(event)
 
     def act(self, action: Action) -> Note | None:
         """The reason for a refusal, or None once the action is done and on disk."""
@@ -98,7 +103,14 @@ class Engine:
                 except StoreError as error:
                     result = self._halt(event, error, now_ms)
             self._adopt(result)
+            self._rest_after(now_ms)
             return result.refusal
+
+    def _rest_after(self, began_ms: int) -> None:
+        """Boards are taken back only while passes take less than a third of the time."""
+        now_ms = self.now_ms()
+        rested_ms = max(self._rested_ms, began_ms) + 3 * (now_ms - began_ms)
+        self._rested_ms = min(rested_ms, now_ms + self.plan.timing.silence_ms)
 
     def _commit(self, now_ms: int, state: State, notes: Sequence[Note]) -> None:
         if self._store:

@@ -140,3 +140,20 @@ def test_a_stop_is_for_good(rig, full):
     assert rig.engine.drives("43Y") == {}
     rig.start()
     assert (rig.engine.state.faults, rig.engine.drives("43Y")) == ({}, {})
+
+
+def test_on_a_slow_disk_boards_come_into_reach_one_by_one_and_stay(rig):
+    """Taken all at once, their commits would keep each other waiting past the silence limit."""
+
+    def slowly():
+        rig.clock_ms += 150
+
+    rig.before_commit = slowly
+    rig.start()
+    reached = []
+    for _ in range(100):
+        rig.poll(rounds=1, step_ms=10)
+        reached.append(len(rig.engine.state.asked_ms))
+    assert reached == sorted(reached)
+    assert reached[-1] == len(rig.field.plan.boards)
+    assert {section.state for section in rig.engine.state.sections.values()} == {"clear"}
