@@ -25,11 +25,17 @@ def say_alarm(alarm: Alarm, language: str = "en") -> str:
     return _words(alarm.code, alarm.subject, dict(alarm.details), language)
 
 
+def _cause(code: str, language: str) -> str:
+    return FAULTS[code].cause[language] if code in FAULTS else code
+
+
 def _words(code: str, subject: str, details: Mapping[str, str | int], language: str) -> str:
     if code in MESSAGES:
         given = {name: value for name, value in details.items() if value != ""}
+        if "fault" in given:
+            given["fault"] = _cause(str(given["fault"]), language)
         values = defaultdict[str, str | int](lambda: "–", given, subject=subject)
         return MESSAGES[code][language].format_map(values).replace(". –", ".")
-    cause = FAULTS[code].cause[language] if code in FAULTS else code
+    cause = _cause(code, language)
     extra = "".join(f" ({value})" for value in details.values())
     return f"{subject}: {cause}{extra}" if subject else f"{cause}{extra}"

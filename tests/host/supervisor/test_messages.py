@@ -32,6 +32,11 @@ def test_a_note_in_words(kind, code, subject, details, words):
     assert say(Note(NoteKind(kind), code, subject, details)) == words
 
 
+def test_a_fault_that_has_gone_is_named_by_its_cause():
+    gone = Note(NoteKind.FAULT, "fault.gone", "1X", {"fault": "link.no_answer"})
+    assert say(gone) == "1X: this fault has gone: The board does not answer."
+
+
 def test_german():
     refusal = Note(NoteKind.REFUSAL, "refused.blocked", "A–B")
     assert say(refusal, "de") == "Abgelehnt: A–B ist gesperrt."
