@@ -133,7 +133,7 @@ def _by_order(draft: Draft, end: StationEnd, movement: Movement) -> bool:
         return False
     del draft.state.orders[end.name]
     draft.note(NoteKind.DECISION, f"order.used_to_{movement}", end.name, train=order.train)
-    return True
+    return order.covers
 
 
 def _leave_siding(draft: Draft, siding: Siding) -> None:

@@ -43,7 +43,10 @@ def starting_state(plan: Plan, stored: State | None, now_ms: int) -> State:
         run_ons=_run_ons(plan, old),
         passages=_only(old.passages, counted_ends),
         entries=_only(old.entries, counted_ends),
-        orders=_only(old.orders, plan.ends),
+        orders={
+            name: replace(order, covers=False)
+            for name, order in _only(old.orders, plan.ends).items()
+        },
         locks={
             name: LockRecord(phase=record.phase, until_ms=now_ms)
             for name, record in _only(old.locks, topology_of(plan).locks).items()

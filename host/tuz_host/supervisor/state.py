@@ -121,6 +121,7 @@ class Order:
     movement: Movement
     train: str
     until_ms: int
+    covers: bool = True  # False after a restart: it may be days old, so it only protects
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -97,6 +97,15 @@ def test_shunting_survives_but_an_open_window_does_not(taken):
     assert set(f.state.locks) == ({"44ES1"} if taken else set())
 
 
+def test_an_order_from_before_the_restart_still_closes_the_far_end_but_silences_no_alarm():
+    f = field()
+    f.stand("Münsingen")
+    f.order(OUT)
+    assert restarted(f).request(BACK) == "opposing_order"
+    f.leave()
+    assert (f.alarms, f.state.orders) == ({f"alarm.left/{SECTION}"}, {})
+
+
 def test_a_standing_fault_is_not_booked_twice():
     f = field()
     f.reboot("43Y")
