@@ -8,7 +8,7 @@ STUBS := $(VENV)/micropython-stubs
 unexport PYTHONDONTWRITEBYTECODE
 
 .DEFAULT_GOAL := help
-.PHONY: help setup demo test lint chip-test hil bench
+.PHONY: help setup demo test lint chip-test hil verify bench
 
 help: ## List these targets
 	@grep -hE '^[a-z-]+:.*## ' $(MAKEFILE_LIST) | awk -F ':.*## ' '{printf "  make %-10s %s\n", $$1, $$2}'
@@ -34,8 +34,9 @@ lint: $(READY) $(STUBS) ## Run ruff, mypy and import-linter
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	MYPYPATH=$(STUBS) $(BIN)/mypy --config-file firmware/mypy.ini --custom-typeshed-dir $(STUBS)
-	$(BIN)/lint-imports
+	MYPYPATH=$(STUBS) $(BIN)/mypy --config-file firmware/mypy.ini --custom-typeshed-dir $(STUBS) \
+		--cache-dir .mypy_cache/firmware
+	$(BIN)/lint-imports --no-logo
 
 chip-test: $(READY) ## Run the firmware on the emulated RP2040
 	-$(BIN)/python -m tuz_hil.chip.available --download
@@ -43,6 +44,12 @@ chip-test: $(READY) ## Run the firmware on the emulated RP2040
 
 hil: $(READY) ## Run the acceptance suite and write reports/ (RIG=file for a rig)
 	$(BIN)/tuz rig test $(RIG) --reports reports
+
+verify: $(READY) ## Search for the collision: the long checks
+	$(BIN)/tuz exhaust --long
+	$(BIN)/tuz campaign --seed 1 --runs 420 --out build/campaign
+	$(BIN)/python -m tests.mutation
+	$(BIN)/pytest -n 3 --dist loadgroup -m 'slow and not chip'
 
 bench: $(READY) ## Measure the figures in docs/figures.md (ONLY=topic for some)
 	$(BIN)/python -m benchmarks $(ONLY)

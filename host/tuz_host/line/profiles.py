@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Annotated, Literal
 
-import tuz_boards
 from pydantic import Field
 
+import tuz_boards
 from tuz_host.line.wiring import Profile
 from tuz_host.tomlfile import Document, Name, Table, Whole, read_toml
 from tuz_host.words import match
