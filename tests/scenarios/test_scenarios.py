@@ -8,6 +8,7 @@ from tuz_hil.sim.play import play
 from tuz_hil.sim.scenario import load_scenario, showcase
 
 HERE = Path(__file__).parent
+SHORT_S = 200
 
 
 def scenarios(*folders):
@@ -17,9 +18,9 @@ def scenarios(*folders):
 
 
 @scenarios("core")
-@pytest.mark.timeout(600)
-def test_core_scenario_passes_with_every_poll(path):
-    assert play(load_scenario(path)).failures == ()
+def test_core_scenario_passes_and_if_it_is_short_with_every_poll(path):
+    scenario = load_scenario(path)
+    assert play(scenario, skip_quiet=scenario.steps[-1].t_s > SHORT_S).failures == ()
 
 
 @scenarios("rules", "by-rule", "accidents")
@@ -27,7 +28,7 @@ def test_scenario_passes_with_quiet_stretches_skipped(path):
     assert play(load_scenario(path), skip_quiet=True).failures == ()
 
 
-@scenarios("rules", "by-rule", "accidents")
+@scenarios("core", "rules", "by-rule", "accidents")
 @pytest.mark.slow
 @pytest.mark.timeout(600)
 def test_scenario_passes_with_every_poll(path):

@@ -57,8 +57,8 @@ def print_totals(console: Console, totals: Totals) -> None:
     failed = len(totals.failures)
     verdict = Text(f"{failed} failed", "bold red") if failed else Text("none failed", "bold green")
     console.print(
-        f"{overall['railway seconds'] / 3600:,.0f} hours of railway time, of which the emulated "
-        f"boards ran {overall['board seconds']:,} s, in {totals.cpu_s:,.0f} CPU s."
+        f"{overall['railway seconds'] / 3600:,.0f} hours of railway time took {totals.cpu_s:,.0f} "
+        f"CPU s. Emulated boards ran for {overall['board seconds']:,} s."
     )
     console.print(Text.assemble(f"Of {overall['days']:,} days, ", verdict, "."))
 

@@ -24,7 +24,7 @@ _ASK_AGAIN_S = 45
 _THROUGH_RUN = 0.3
 _TURN_BACK = 0.1  # at each look while no train has a way, which ends any deadlock
 _TURN_BACK_UNFORCED = 0.005
-_SHUNT = 0.15
+_SHUNT = 0.25  # of the stops
 
 
 @dataclass(eq=False)
@@ -36,6 +36,7 @@ class Crew:
     by_order: bool = False
     since_s: float = 0.0  # when it was given the route
     asks_again_s: float = 0.0
+    has_shunting: bool = False  # to do at this stop
     shunting_until_s: float = 0.0
 
 
@@ -89,6 +90,7 @@ class Traffic:
                 other is not crew and berth.name in other.train.tracks
                 for other in self.crews.values()
             )
+            crew.has_shunting = self._random.random() < _SHUNT
             self.on_journey(crew, sections)
         crew.berth, crew.route, crew.under_way = berth or crew.berth, [], False
 
@@ -106,7 +108,8 @@ class Traffic:
         return ways.is_free(self._railway, ways.claim(self._railway, crew.train, route), claims)
 
     def _choose(self, crew: Crew, berth: Station) -> bool:
-        if berth.key_locks and self._random.random() < _SHUNT and self._shunt(crew, berth):
+        has_work, crew.has_shunting = crew.has_shunting, False
+        if has_work and berth.key_locks and self._shunt(crew, berth):
             return False
         track = crew.train.tracks[berth.name]
         ends = [self._plan.ends[name] for name in berth.ends]
