@@ -110,14 +110,10 @@ class Host:
         self._entropy = Random(f"host {seed}").randbytes
         self._ports: list[_Port] = []
         self._note_listeners: list[Callable[[Sequence[Note]], None]] = []
-        self._start_listeners: list[Callable[[Engine], None]] = []
 
     def on_notes(self, listener: Callable[[Sequence[Note]], None]) -> None:
         """Lasts across restarts."""
         self._note_listeners.append(listener)
-
-    def on_start(self, listener: Callable[[Engine], None]) -> None:
-        self._start_listeners.append(listener)
 
     def health(self) -> dict[str, BoardHealth]:
         return {name: each for port in self._ports for name, each in port.poller.health.items()}
@@ -142,8 +138,6 @@ class Host:
             )
             self._ports.append(_Port(poller, self._field.lines[name]))
             engine.on_change(self._ports[-1].wake)
-        for listener in self._start_listeners:
-            listener(engine)
 
     def kill(self) -> None:
         """As by loss of power: no last word to the boards or the journal."""
