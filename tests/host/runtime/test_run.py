@@ -86,10 +86,11 @@ def test_a_stop_closes_the_magnets_by_command_even_with_a_stalled_terminal(site,
     wait_for(lambda: dropped_us, "the relay to drop")
     # On the board's clock: a lease that ran out would have taken seconds after the last frame.
     assert dropped_us[0] - polled_us[-1] < 50_000
-    wait_for(lambda: os.read(unread, 1 << 20).endswith(b"the rest.\n"), "the last words")
+    os.close(full)
+    os.close(filler)
+    with open(unread, "rb") as terminal:
+        assert b"Stopped." in terminal.read()
     assert site.process.wait(60) == 0
-    for descriptor in (unread, full, filler):
-        os.close(descriptor)
 
 
 def test_it_waits_for_a_missing_port_and_refuses_a_second_supervisor(site, tmp_path):
