@@ -46,7 +46,8 @@ def by_geometry(samples):
     position, last, lost = 0, 0, False
     totals = {4: 0, -4: 0, 0: 0, "faults": 0}
     for sample in samples:
-        step = (0, 1, None, -1)[(phase[sample] - phase[last]) % 4]
+        restless = sample == 4 or last == 4
+        step = None if restless else (0, 1, None, -1)[(phase[sample] - phase[last]) % 4]
         if lost or step is None:
             totals["faults"] += not lost
             position, lost = 0, sample != 0
@@ -62,6 +63,25 @@ def by_geometry(samples):
 def test_every_run_of_six_samples_counts_as_geometry_says():
     for samples in words(range(4), 6):
         assert counted(b"\0" + bytes(samples)) == by_geometry(samples), samples
+
+
+def test_every_entry_of_the_table_is_told_from_any_other():
+    """Reaches each state, gives it each sample, and then finds out which state it is in."""
+    restless = UNSETTLED * 32
+    samples = (b"\0", b"\1", b"\2", b"\3", restless)
+    wheels = [b"\0" + wheel[:length] for wheel in (FORTH, BACK) for length in range(4)]
+    for start in [b"", b"\1", b"\0\3"] + wheels:  # noqa: RUF005
+        for rest in words(samples, 1) + words(samples, 2) + words(samples, 3):
+            run = [bytes([sample]) for sample in start] + list(rest)
+            faults = 0
+            if run[0] not in (b"\0", restless):  # a wheel was found there: a fault as it goes
+                while run and run[0] not in (b"\0", restless):
+                    run.pop(0)
+                faults = int(run[:1] == [b"\0"])
+            expected = list(by_geometry([4 if sample == restless else sample[0] for sample in run]))
+            expected[2] += faults
+            expected[4] = expected[4] or not run
+            assert list(counted(start + b"".join(rest))) == expected, (start, rest)
 
 
 def test_a_wheel_counts_when_it_has_left_both_channels():
@@ -95,6 +115,8 @@ def test_channels_that_never_settle_are_a_fault():
         b"\0\2\3\1",
     ):
         assert counted(before + UNSETTLED * 32) == (0, 0, 1, 0, True, True)
+    assert counted(UNSETTLED * 31 + b"\0") == (0, 0, 0, 0, False, False)
+    assert counted(b"\0\4\0") == (0, 0, 0, 0, False, False)
     assert counted(b"\0" + UNSETTLED * 99 + b"\0") == (0, 0, 1, 0, False, False)
 
 
@@ -162,6 +184,35 @@ def test_between_reports_the_fullest_ring_is_read_first():
         rings[index].write(FORTH * wheels)
     for due, waiting in ((True, [100, 0, 96]), (True, [0, 0, 96]), (False, [0, 0, 96])):
         assert (heads.thin_out(), [ring.waiting() for ring in rings]) == (due, waiting)
+
+
+def test_thinning_out_counts_what_it_reads_and_leaves_a_ring_that_is_not_due():
+    rings = [Ring(128), Ring(128)]
+    heads = Heads(rings, lambda: 0)
+    for ring in rings:
+        ring.write(b"\0" * 3 + FORTH * 24)
+    assert not heads.thin_out()
+    for ring in rings:
+        ring.write(b"\0")
+    assert (heads.thin_out(), [ring.waiting() for ring in rings]) == (True, [0, 100])
+    for _ in range(2):
+        assert heads.report() == pack_head(24, 0, 0, 0, False, False) * 2
+
+
+def test_after_a_lap_the_newest_sample_says_whether_the_head_is_free():
+    for length in range(17, 33):
+        ring = Ring()
+        assert ring.report_after(b"\1" * length + b"\0")[7] == 0
+        assert ring.report_after(b"\0" * length + b"\1")[7] == DAMPED | FAULTY
+
+
+def test_a_stall_is_put_down_to_the_head_that_had_it():
+    for stalled in range(16):
+        rings = [Ring() for _ in range(4)]
+        for ring in rings:
+            ring.write(b"\0")
+        report = Heads(rings, lambda mask=stalled: mask).report()
+        assert [report[8 * n + 4] for n in range(4)] == [stalled >> n & 1 for n in range(4)]
 
 
 def test_a_stalled_fifo_is_a_fault():

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 from dataclasses import asdict, replace
+from hashlib import sha256
 from pathlib import Path
 
 import pytest
@@ -146,3 +147,31 @@ def test_malformed_packets_are_unreadable():
 
 def test_a_notice_of_another_version_means_that_whatever_it_says():
     assert host.decode(b"\2\xff\7\x10") == Notice(7, wire.WRONG_VERSION)
+
+
+def test_the_digest_is_the_start_of_sha256():
+    assert host.digest_of(b"abc") == bytes.fromhex("ba7816bf")
+
+
+def test_a_prepared_signer_begins_no_hash_during_one_exchange(monkeypatch):
+    begun = []
+    monkeypatch.setattr(board, "sha256", lambda block: begun.append(block) or sha256(block))
+    signer = board.Signer(KEY)
+    for _ in range(2):
+        signer.prepare()
+    assert len(begun) == 4
+    assert signer.signed(b"reply" + signer.tag(b"reply"))
+    assert len(begun) == 4
+
+
+def test_the_fullest_report_is_read():
+    heads, turns = (Head(),) * wire.MAX_HEADS, bytes(wire.MAX_TURNS)
+    state = State((0, 0, 0), bytes(4), heads=heads, turns=turns)
+    report = replace(GOLDEN[5][0], state=state)
+    assert host.decode(packet_of(host.encode(report, KEY))) == report
+
+
+def test_the_states_that_the_host_remembers_are_bounded():
+    for turns in range(2000):
+        host._parse_state(bytes(15) + turns.to_bytes(2))
+    assert host._parse_state.cache_info().currsize < 2000

@@ -65,6 +65,7 @@ def talk():
 def test_the_first_poll_only_fetches_a_token():
     talk = Talk()
     assert (talk.gate.energise, talk.gate.flash, talk.gate.maintenance) == (0, 0, False)
+    assert not talk.gate.obeyed
     assert not talk.poll(1).obeyed
     assert talk.gate.energise == 0
     assert talk.poll(0b11, flash=0b10).obeyed
@@ -88,6 +89,11 @@ def test_only_a_fresh_command_shows_that_the_last_report_was_read(talk):
     assert talk.gate.obeyed
     assert isinstance(talk.poll(key=bytes(32)), Notice)
     assert not talk.gate.obeyed
+
+
+@pytest.mark.parametrize("data", [b"", b"noise", b"#half"])
+def test_no_answer_is_due_without_a_packet(talk, data):
+    assert not talk.gate.receive(data, 0)
 
 
 def test_the_lease_is_capped():

@@ -67,6 +67,21 @@ def test_the_shortest_and_the_longest_packet_pass(kind, packet):
     assert read(kind, framing.frame(packet), 1) == ([packet], {})
 
 
+@pytest.mark.parametrize("packet", [PACKET, LONGEST[3:]])
+def test_the_board_does_not_split_a_whole_frame(packet):
+    class Unsplittable(bytes):
+        split = None
+
+    assert board.Reader().feed(Unsplittable(framing.frame(packet))) == [packet]
+
+
+@READERS
+def test_every_piece_of_rubbish_adds_to_its_count(kind):
+    for rubbish, counts in RUBBISH.values():
+        thrice = {name: 3 * count for name, count in counts.items()}
+        assert read(kind, (rubbish + FRAME) * 3, 10_000) == ([PACKET] * 3, thrice)
+
+
 @READERS
 def test_no_changed_byte_gets_through(kind):
     for place in range(len(FRAME)):

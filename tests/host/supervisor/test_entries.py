@@ -194,3 +194,15 @@ def test_g2_simultaneous_entries_return_once_the_pzb_fault_is_taken_back():
     f.send(FROM_MARBACH)
     f.send(BACK)
     assert (f.let_in(WEST), f.let_in(OUT)) == (True, True)
+
+
+def test_a4_a_terminus_has_no_other_end_to_wait_for():
+    f = field()
+    f.send(EAST)
+    assert f.let_in(FROM_SCHELKLINGEN)
+
+
+def test_a4_an_approaching_train_keeps_its_turn_over_a_restart():
+    f = approached()
+    f.restart_host()
+    assert not f.state.entries[WEST].running_in

@@ -453,3 +453,11 @@ def test_a5_a_work_train_in_a_blocked_section_is_counted():
     f.leave()
     f.do(actions.Unblock, section=SECTION)
     assert (f.shows(), f.alarms) == ("occupied", set())
+
+
+def test_b5_a_request_key_waits_for_the_run_on_as_the_dispatcher_does():
+    f = field()
+    f.request(BACK)
+    f.do(actions.Withdraw, end=BACK)
+    f.turn(f.key(OUT, "1").request)
+    assert (f.released(), len(f.noted("refused.run_on"))) == (set(), 1)

@@ -6,6 +6,7 @@ from tests.host.supervisor.field import BACK, OUT, SECTION, WHO, Field, field, p
 from tuz_host.line.plan import Direction
 from tuz_host.supervisor import actions
 from tuz_host.supervisor.actions import ResetKind
+from tuz_host.supervisor.events import Halt
 
 DIRECT = {"kind": ResetKind.DIRECT, "statement": "walked"}
 DEAD_END = "Schelklingen track 1"
@@ -312,3 +313,22 @@ def test_declaring_is_no_way_round_a_reset(counted, declared, code):
     f.reboot("43Y")
     assert f.declare(track, declared) == code
     assert f.shows(track) == ("disturbed" if code else "occupied")
+
+
+def test_f3_an_axle_out_that_a_restarted_board_counted_may_not_have_been_the_last():
+    f = field()
+    f.over_outer(OUT, 2)
+    f.boots["43Y"] += 1
+    f.count("43K1Y", up=1)
+    f.settle()
+    f.wait(11)
+    assert f.reset(witness="driver1", **DIRECT) == "last_axle_inward"
+
+
+def test_f5_no_local_reset_is_carried_out_during_a_halt():
+    f, end = field("wutachtalbahn"), "Lauchringen toward Weizen"
+    section = f.plan.ends[end].line_section
+    assert f.reset(section, local=True) is None
+    f.feed(Halt("journal.full"))
+    f.turn(f.plan.ends[end].local_reset)
+    assert (f.shows(section), len(f.noted("refused.not_ordered"))) == ("clear", 1)

@@ -177,3 +177,15 @@ def test_e5_consent_for_one_lock_does_not_cover_another():
     f = consented()
     f.force("44ES3.key_in", False)
     assert f.alarms == {"alarm.key_out/Münsingen"}
+
+
+def test_e3_pressing_again_neither_prolongs_the_window_nor_forgets_a_key_that_is_out():
+    f = field("madonnenlandbahn")
+    f.turn("13ES1.button")
+    freed = f.state.locks["13ES1"]
+    f.wait(10)
+    f.turn("13ES1.button")
+    assert f.state.locks["13ES1"] == freed
+    f.force("13ES1.key_in_Y", False)
+    f.turn("13ES1.button")
+    assert (f.state.locks["13ES1"].phase, len(f.noted("shunting.freed"))) == ("out", 1)

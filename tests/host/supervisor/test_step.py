@@ -8,7 +8,7 @@ import pytest
 from tests.host.supervisor.field import WHO, Field, field
 from tuz_host.line.examples import EXAMPLES
 from tuz_host.supervisor import actions
-from tuz_host.supervisor.events import Tick
+from tuz_host.supervisor.events import Halt, Resume, Tick
 from tuz_host.supervisor.step import full_pass, step
 from tuz_host.supervisor.storage import changes
 
@@ -68,3 +68,23 @@ def test_a_step_leaves_the_old_state_as_it_was():
     before, snapshot = f.state, copy.deepcopy(f.state)
     f.send()
     assert before == snapshot
+
+
+def test_a_line_at_rest_takes_the_short_cut_however_long_it_rests():
+    f = field()
+    f.wait(10**9)
+    assert step(f.plan, f.state, Tick(), f.now_ms).state is f.state
+
+
+def test_resuming_is_no_refusal_and_leaves_no_halt():
+    f = field()
+    assert (f.feed(Halt("journal.full")), f.feed(Resume()), f.state.halt) == (None, None, None)
+
+
+def test_a_pass_that_changed_something_is_followed_by_one_more():
+    f = field()
+    f.feed(actions.Block(who=WHO, section="Münsingen track 1"))
+    changed = f.state
+    f.feed(Tick())
+    assert f.state is not changed
+    assert step(f.plan, f.state, Tick(), f.now_ms).state is f.state
