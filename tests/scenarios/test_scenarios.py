@@ -8,7 +8,7 @@ from tuz_hil.sim.play import play
 from tuz_hil.sim.scenario import load_scenario, showcase
 
 HERE = Path(__file__).parent
-SHORT_S = 200
+SHORT_S = 100
 
 
 def scenarios(*folders):

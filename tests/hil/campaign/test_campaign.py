@@ -62,6 +62,7 @@ def test_a_day_is_the_same_from_its_seed_and_from_its_scenario():
     assert sum(line.kind == "tripped" for line in result.story) == day.counts["trips"] > 0
 
 
+@pytest.mark.slow
 def test_an_unsafe_supervisor_is_found_and_shrunk_to_a_few_steps(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         break_function(patch, obstacles.require_free, None)

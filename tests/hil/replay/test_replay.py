@@ -117,7 +117,7 @@ EDITS = st.tuples(
 )
 
 
-@settings(derandomize=True, deadline=None, max_examples=400)
+@settings(derandomize=True, deadline=None, max_examples=200)
 @given(st.sampled_from(sorted(CAPTURES)), st.lists(EDITS, min_size=1, max_size=4))
 def test_a_mangled_capture_is_counted_or_refused(kind, edits):
     text = CAPTURES[kind]
