@@ -47,7 +47,7 @@ hil: $(READY) ## Run the acceptance suite and write reports/ (RIG=file for a rig
 
 verify: $(READY) ## Search for the collision: the long checks
 	$(BIN)/tuz exhaust --long
-	$(BIN)/tuz campaign --seed 1 --runs 420 --out build/campaign
+	$(BIN)/tuz campaign --seed 1 --runs 430 --out build/campaign
 	$(BIN)/python -m tests.mutation
 	$(BIN)/pytest -n 3 --dist loadgroup -m 'slow and not chip'
 
