@@ -2,11 +2,11 @@
 
 import re
 import threading
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect
+from playwright.sync_api import Error, expect
 
 from tests.host.console.box import PASSWORD, add_user, plan_of, wait_for
 from tests.host.console.browser import chromium, find_chromium
@@ -44,7 +44,15 @@ class Desk:
         return self.page.locator(f'[data-part="{name}"]')
 
     def open(self, name):
-        self.part(name).locator(".hit").click(force=True)
+        """A part that changes is drawn anew, which can fall between finding and clicking it."""
+
+        def opened():
+            with suppress(Error):
+                self.part(name).locator(".hit").click(force=True)
+                self.page.locator("#sheet[open]").wait_for(timeout=2000)
+                return True
+
+        wait_for(opened)
 
     def button(self, name):
         return self.page.get_by_role("button", name=name)
