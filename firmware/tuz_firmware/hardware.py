@@ -212,6 +212,10 @@ class Rs485:
     def read(self) -> bytes:
         return self.stream.read(self.stream.any()) or b""
 
+    def at_leisure(self) -> bool:
+        """After a reply, the next command needs some milliseconds on the wire."""
+        return True
+
     def write(self, frame: bytes, _all_read: bool) -> None:
         self._driver.value(1)
         try:

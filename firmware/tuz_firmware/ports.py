@@ -4,7 +4,7 @@ import io
 import os
 import select
 import sys
-from time import sleep_ms, ticks_add, ticks_diff, ticks_ms
+from time import ticks_add, ticks_diff, ticks_ms
 
 from tuz_protocol.board import Reader
 from tuz_protocol.wire import END, MAX_TEXT_BYTES
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _IOCTL_POLL = 3
 _COMMAND_FRAME_BYTES = 50
-_USB_SENDS_MS = 2
+_USB_TURNAROUND_MS = 3
 _SEND_BUFFER_BYTES = 256  # of MicroPython's USB serial port
 
 
@@ -37,6 +37,12 @@ class Usb:
         self._unread_bytes = 0  # at most; what may still lie in the send buffer
         self._writable = select.poll()
         self._writable.register(sys.stdout.buffer, select.POLLOUT)
+        self._readable = select.poll()
+        self._readable.register(self.stream, select.POLLIN)
+
+    def at_leisure(self) -> bool:
+        """After a reply: lets USB send its tail, and sees that no command follows at once."""
+        return not self._readable.poll(_USB_TURNAROUND_MS)
 
     def read(self) -> bytes:
         # A read blocks until it is filled, and asking before each byte takes 1.5 ms a frame.
@@ -55,8 +61,6 @@ class Usb:
         self._unread_bytes = unread + len(frame)
         if self._unread_bytes <= _SEND_BUFFER_BYTES:
             sys.stdout.buffer.write(frame)
-            # USB takes 64 bytes at a time, and none while garbage is being collected.
-            sleep_ms(_USB_SENDS_MS)
             return
         # Writable promises room for one byte only. A host that reads on drops the half frame.
         for index in range(len(frame)):
@@ -81,6 +85,7 @@ class Port:
     def __init__(self, device: "Usb | Rs485") -> None:
         self.reader = Reader()
         self.write = device.write
+        self.at_leisure = device.at_leisure
         self._read = device.read
         self._held = bytearray()
 

@@ -74,9 +74,9 @@ class Service:
         all_read = port is self._answered and gate.obeyed
         self._answered = port
         port.write(gate.answer(state, now_ms), all_read)
-        # Now nobody is waiting. Garbage left to pile up would slow every allocation.
-        gc.collect()
-        gate.prepare()
+        if port.at_leisure():  # garbage left to pile up would slow every allocation
+            gc.collect()
+            gate.prepare()
         return max(0, wait_ms - ticks_diff(ticks_ms(), now_ms))
 
     def _drive(self, wait_ms: int, maybe_renewed: bool) -> int:

@@ -14,7 +14,7 @@ from tuz_protocol.messages import State
 from tuz_protocol.timing import frame_bytes, wire_ms
 
 EDGE_AT_450_KMH_US = 400
-REST_US = 8000  # after a reply, for the board to collect its garbage
+REST_US = 9000  # after a reply, for the board to collect its garbage
 
 _KEY = bytes(range(32))
 _RS485 = UartPins(uart=0, tx=0, rx=1, driver_enable=2, baud=115200)
