@@ -1,4 +1,4 @@
-"""How quickly `tuz check` answers."""
+"""How quickly `tuz --help` and `tuz check` answer."""
 
 import os
 import resource
@@ -34,6 +34,8 @@ def _cpu_s(folder: str, *arguments: str) -> float:
 
 def figures() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
+        seconds = _cpu_s(folder, "--help")
+        yield Figure(name="tuz --help", value=seconds, unit="s", method=METHOD, at_most=0.3)
         yield Figure(
             name="tuz check albbahn",
             value=_cpu_s(folder, "check", "albbahn"),
