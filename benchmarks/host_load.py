@@ -37,15 +37,15 @@ def _peak_mb(pid: int) -> float:
     return int(Path(f"/proc/{pid}/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024
 
 
-def _watch_signals(site: Any) -> Counter[str]:
-    """Point signals burn throughout, so each one that goes out is a missed lease."""
+def _watch_signals(site: Any, trailed: list[Any]) -> Counter[str]:
+    """Where no train trails the points their signal burns, unless a lease is missed."""
     dropped: Counter[str] = Counter()
 
     def note(signal: str, level: int) -> None:
         dropped[signal] += not level
 
     for end in site.plan.ends.values():
-        if end.points:
+        if end.points and end not in trailed:
             site.field.watch(end.points.signal, partial(note, end.points.signal))
     return dropped
 
@@ -60,7 +60,7 @@ def _measure(text: str) -> Load:
         site.start()
         site.commission()
         time.sleep(2)
-        dropped = site.live.call(_watch_signals, site)
+        dropped = site.live.call(_watch_signals, site, ends)
         before_s, began_s = _cpu_s(site.process.pid), time.monotonic()
         for end in ends:
             site.act("request", end=end.name).raise_for_status()
