@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Literal
 
 from tuz_host.line.profiles import load_profile
-from tuz_host.line.wiring import BoardPlan, HeadPins, InputPin, OutputPin, Profile, UartPins
+from tuz_host.line.wiring import BoardPlan, HeadPins, InputPin, OutputPin, Profile
 
 Link = Literal["usb", "uart"]
 LINKS: tuple[Link, ...] = ("usb", "uart")
@@ -57,13 +57,7 @@ class Layout:
     @cached_property
     def plan(self) -> BoardPlan:
         profile, gpios = self.profile, self.gpios
-        uart = UartPins(
-            uart=profile.uart,
-            tx=profile.uart_tx,
-            rx=profile.uart_rx,
-            driver_enable=profile.driver_enable,
-            baud=self.baud,
-        )
+        uart = profile.uart_pins(self.baud)
         return BoardPlan(
             name="bench",
             place="bench",

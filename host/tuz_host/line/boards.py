@@ -21,7 +21,6 @@ from tuz_host.line.wiring import (
     OutputPin,
     PortPlan,
     Profile,
-    UartPins,
 )
 from tuz_host.tomlfile import Document
 from tuz_host.tomlscan import KeyPath
@@ -160,13 +159,7 @@ class BoardBuilder:
                 signal = match(name, names, f"signal on board {draft.name} called")
             moved[signal], self._origins[f"pin {signal}"] = gpio, path
         pins = [replace(pin, gpio=moved.get(pin.name, pin.gpio)) for pin in placed.pins]
-        uart = UartPins(
-            uart=profile.uart,
-            tx=profile.uart_tx,
-            rx=profile.uart_rx,
-            driver_enable=profile.driver_enable,
-            baud=port.baud,
-        )
+        uart = profile.uart_pins(port.baud)
         return BoardPlan(
             name=draft.name,
             place=draft.place.name,

@@ -98,3 +98,12 @@ class Profile:
     driver_enable: int
     maintenance_gpio: int
     header: tuple[str, ...]  # labels from pin 1 on: down the left side, then up the right
+
+    def uart_pins(self, baud: int) -> "UartPins":
+        return UartPins(
+            uart=self.uart,
+            tx=self.uart_tx,
+            rx=self.uart_rx,
+            driver_enable=self.driver_enable,
+            baud=baud,
+        )
